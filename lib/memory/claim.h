@@ -1,0 +1,70 @@
+// Claims, the run-time evidence of slprops, and closures. These are the OBJECT_OPAQUE values. Both are
+// immutable, and hold `object.count` values; `object.variant` is an OpaqueKind.
+//
+// A claim has the shape of its assertion. A conditional is the claim of its live arm, and `pure` is
+// CLAIM_EMPTY, which is also what a holding is once it has been used up.
+#pragma once
+
+#include "memory/heap.h"
+
+typedef enum {
+  OPAQUE_CLOSURE,    // A Closure. All the others are Claims, with these `parts`:
+  CLAIM_POINTS_TO,   // address, share, value. The value of an array is unknown except under MONITOR_FULL.
+  CLAIM_ALLOCATED,   // array
+  CLAIM_STAR,        // claims...
+  CLAIM_EXISTS,      // witness, claim
+  CLAIM_DISJUNCTION, // whether it is the left side, claim
+  CLAIM_CONJUNCTION, // footprint, left, right. The sides overlap, so only the footprint counts as owned.
+  CLAIM_PREDICATE,   // claim of the body, arguments... Made only when `reorders_stars`; else it is the body.
+  CLAIM_PROOF,       // captured claim, closure, the arguments given so far... A wand or a `forall`.
+  CLAIM_INVARIANT,   // name
+  CLAIM_OBSERVED,    // address
+} OpaqueKind;
+
+typedef struct {
+  Object object;
+  Value parts[];
+} Claim;
+
+// A function, a procedure or an slprop, with the values of its free variables.
+typedef struct {
+  Object object;
+  struct Code *code;
+  Value captures[];
+} Closure;
+
+#define CLAIM_EMPTY VALUE_UNKNOWN
+
+// Stands where the monitor lost track. It serves for any assertion, and each use is counted.
+#define CLAIM_UNKNOWN VALUE_NULL
+
+enum {
+  POINTS_TO_ADDRESS,
+  POINTS_TO_SHARE,
+  POINTS_TO_VALUE,
+};
+
+// The claim if it is of this kind, and otherwise NULL.
+static inline const Claim *claim_as(Value value, OpaqueKind kind) {
+  const Claim *claim = value_object(value);
+  return value_is_object(value) && claim->object.variant == kind ? claim : NULL;
+}
+
+// The caller fills in the parts before anything else sees them.
+Claim *claim_create(OpaqueKind kind, size_t count);
+Value claim_make(OpaqueKind kind, const Value *parts, size_t count);
+Value claim_points_to(Value address, Value share, Value value);
+Closure *closure_create(struct Code *code, size_t count);
+
+// A growing list in collected memory. A zeroed one is empty.
+typedef struct {
+  Value *items;
+  size_t count;
+  size_t capacity;
+} Values;
+
+void values_push(Values *values, Value value);
+
+// Appends the claims inside `claim` that own something: CLAIM_POINTS_TO and CLAIM_ALLOCATED. Returns false if
+// it also met CLAIM_UNKNOWN. It does not recurse, so the claim may be of any depth.
+bool claim_collect(Value claim, Values *leaves);
