@@ -16,6 +16,9 @@ void collector_start(void);
 // Zeroed memory that may hold values and pointers.
 void *collector_allocate(size_t size);
 
+// A list of many such objects, linked through their first words, which the taker clears. For hot paths.
+void *collector_allocate_many(size_t size);
+
 // Memory that is not zeroed, and is not scanned for pointers.
 void *collector_allocate_bytes(size_t size);
 

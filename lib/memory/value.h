@@ -192,6 +192,7 @@ static inline int64_t value_as_small(Value value) {
   return (int64_t)value.bits >> 1;
 }
 
+bool value_is_number(Value value);
 Value value_of_int64(int64_t number);
 Value value_of_uint64(uint64_t number);
 Value value_of_number(mpq_srcptr number);
@@ -322,6 +323,12 @@ Value value_index(Value collection, Value index);
 Value value_slice(Value value, Value from, Value to);
 Value value_concat(Value left, Value right);
 Value value_update(Value collection, Value index, Value element);
+
+// The values that a value is made of, for walks that treat all kinds alike: the fields of data, the arguments
+// of a protocol, the elements of a sequence or set, and the keys and values of a map in turn. Others have
+// none.
+size_t value_part_count(Value value);
+Value value_part(Value value, size_t index);
 
 // Printing.
 
