@@ -4,13 +4,14 @@
 // bounds, a field of another constructor) the value is unspecified, but is a function of the operands.
 // Bound variables are de Bruijn indices, so terms that differ only by renaming are the same term.
 //
+// `a == b` and `b == a` are one term, and `x == C` for a constructor without fields is TERM_IS.
+//
 // The constructors simplify. Concrete code is made of these terms too, and the monitor's claims mirror the
 // shape of slprops across substitution, so simplification keeps three promises:
 //  - It never moves an operand out from under the `&&`, `||`, `==>` or conditional that guards it.
 //  - It never mentions a variable that the operands did not.
 //  - It never adds, drops, reorders or flattens a `**`, quantifier, `||`, `&&` or wand of slprops. It may
-//  only
-//    pick the arm of a conditional, apply a `fun`, expand an inline function, and compute a `payload`.
+//    only pick the arm of a conditional, apply a `fun`, expand an inline function, and compute a `payload`.
 #pragma once
 
 #include "base/map.h"
@@ -119,6 +120,7 @@ struct Term {
   uint32_t size;        // Nodes as a tree, saturating.
   uint32_t depth;       // Height as a tree.
   uint32_t loose_bound; // How many binders it needs around it; 0 when it is closed.
+  uint32_t loose_mask;  // Bit `i` is clear only if bound variable `i` is not loose in it.
   bool has_variables;   // Mentions a TERM_VARIABLE.
   bool has_unknowns;    // Mentions a VARIABLE_UNKNOWN.
   bool has_quantifiers; // Mentions a boolean quantifier or TERM_INCLUDED, not looking through calls.
@@ -224,6 +226,11 @@ Term *term_congruence(Logic *logic, Term *left, Term *right, bool *reorders);
 
 // In source syntax, on one line, shortened with an ellipsis when it is very long.
 const char *term_show(Arena *arena, Term *term);
+
+// A boolean, number or string constant, or `null`. Two different ones have different values.
+static inline bool term_is_literal(Term *term) {
+  return term->kind >= TERM_BOOLEAN && term->kind <= TERM_NULL;
+}
 
 static inline Term *term_operand(Term *term, size_t index) {
   return term->operands.items[index];

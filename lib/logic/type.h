@@ -27,6 +27,7 @@ typedef enum {
 struct Type {
   TypeKind kind;
   uint32_t id;
+  uint32_t size;         // Nodes as a tree, saturating.
   bool is_ghost_address; // `gref`, `gmref` or `gcell`
   bool has_parameters;
   union {

@@ -1,0 +1,120 @@
+// Answers a goal from the simplifier, the remembered answers, the facts themselves or Z3, in that order.
+#include "logic/smt.h"
+
+enum {
+  DEFAULT_BUDGET = 5000000,
+  SEARCH_BUDGET_DIVISOR = 20,
+};
+
+// The answer at the highest effort so far, for one list of facts, goal and viewpoint.
+typedef struct Answer {
+  struct Answer *other_viewpoint;
+  Viewpoint viewpoint;
+  Effort effort;
+  Verdict verdict;
+} Answer;
+
+struct Solver {
+  Logic *logic;
+  Arena *arena;
+  uint64_t budget;
+  Viewpoint viewpoint;
+  SolverStatistics statistics;
+  Map answers; // By the ids of the facts and the goal.
+  Smt *smt;    // Made on first need.
+};
+
+bool viewpoint_sees_body(Viewpoint viewpoint, const Function *function) {
+  return function->body && function->component < viewpoint.horizon &&
+         (!function->is_abstract || function->module == viewpoint.module);
+}
+
+Solver *solver_create(Logic *logic, uint64_t budget) {
+  Arena *arena = arena_create();
+  Solver *solver = ARENA_NEW(arena, Solver);
+  solver->logic = logic;
+  solver->arena = arena;
+  solver->budget = budget ? budget : DEFAULT_BUDGET;
+  solver->viewpoint.horizon = NO_HORIZON;
+  return solver;
+}
+
+void solver_destroy(Solver *solver) {
+  if (!solver)
+    return;
+  if (solver->smt)
+    smt_destroy(solver->smt);
+  arena_destroy(solver->arena);
+}
+
+void solver_set_viewpoint(Solver *solver, Viewpoint viewpoint) {
+  solver->viewpoint = viewpoint;
+}
+
+Viewpoint solver_viewpoint(const Solver *solver) {
+  return solver->viewpoint;
+}
+
+SolverStatistics solver_statistics(const Solver *solver) {
+  return solver->statistics;
+}
+
+static Smt *started_smt(Solver *solver) {
+  if (!solver->smt)
+    solver->smt = smt_create(solver->logic);
+  solver->statistics.z3_started = true;
+  solver->statistics.z3_queries++;
+  return solver->smt;
+}
+
+static Verdict decide(Solver *solver, Facts *facts, Term *goal, Effort effort) {
+  for (Facts *rest = facts; rest; rest = rest->earlier)
+    if (rest->fact == goal)
+      return VERDICT_PROVED;
+  if (effort == EFFORT_QUICK)
+    return VERDICT_UNPROVED;
+  uint64_t budget = effort == EFFORT_FULL ? solver->budget : solver->budget / SEARCH_BUDGET_DIVISOR + 1;
+  return smt_prove(started_smt(solver), solver->viewpoint, facts, goal, budget);
+}
+
+static Answer *find_answer(Solver *solver, uint64_t key) {
+  Answer *answer = map_get(&solver->answers, key);
+  while (answer && (answer->viewpoint.module != solver->viewpoint.module ||
+                    answer->viewpoint.horizon != solver->viewpoint.horizon))
+    answer = answer->other_viewpoint;
+  return answer;
+}
+
+static Answer *add_answer(Solver *solver, uint64_t key) {
+  Answer *answer = ARENA_NEW(solver->arena, Answer);
+  answer->other_viewpoint = map_get(&solver->answers, key);
+  answer->viewpoint = solver->viewpoint;
+  map_put(solver->arena, &solver->answers, key, answer);
+  return answer;
+}
+
+Verdict solver_prove(Solver *solver, Facts *facts, Term *goal, Effort effort) {
+  if (logic_is_exhausted(solver->logic))
+    return VERDICT_OUT_OF_BUDGET;
+  if (term_is_true(goal))
+    return VERDICT_PROVED;
+  uint64_t key = pair_key(facts ? facts->id : 0, goal->id);
+  Answer *answer = find_answer(solver, key);
+  if (answer && (answer->verdict == VERDICT_PROVED || answer->effort >= effort))
+    return answer->verdict;
+  if (!answer) {
+    answer = add_answer(solver, key);
+    solver->statistics.goals++;
+  }
+  answer->effort = effort;
+  answer->verdict = decide(solver, facts, goal, effort);
+  // Terms that were made on the way may have been cut short.
+  return logic_is_exhausted(solver->logic) ? VERDICT_OUT_OF_BUDGET : answer->verdict;
+}
+
+const char **solver_counterexample(Solver *solver, Arena *arena, Facts *facts, Term *goal, Terms shown) {
+  if (logic_is_exhausted(solver->logic))
+    return ARENA_ARRAY(arena, const char *, shown.count);
+  return smt_counterexample(started_smt(solver), arena, solver->viewpoint, facts, goal, shown,
+                            solver->budget);
+}
