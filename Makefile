@@ -8,12 +8,16 @@ PROGRAM_FLAGS = -Isrc -I$(BUILD)/generated
 LIBRARIES = -lz3 -lgmp -lffi -lgc -ljansson -lxxhash -ldl -lpthread -lm
 
 LIBRARY_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard lib/*/*.c))
-PROGRAM_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/main.c,$(wildcard src/*/*.c)))
+GENERATED = $(BUILD)/generated
+GENERATED_OBJECTS = $(GENERATED)/lexer.o $(GENERATED)/parser.o $(GENERATED)/standard_modules.o
+PROGRAM_SOURCES = $(filter-out src/cli/main.c,$(wildcard src/*/*.c))
+PROGRAM_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(PROGRAM_SOURCES)) $(GENERATED_OBJECTS)
 UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/*_test.c))
 TEST_SUPPORT = $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
 ARCHIVES = $(BUILD)/libsteelc.a $(BUILD)/libsteel.a
 
 .PHONY: all clean
+.SUFFIXES:
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -35,9 +39,26 @@ $(BUILD)/lib/%.o: lib/%.c
 	@mkdir -p $(@D)
 	$(CC) $(PROJECT_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
-$(BUILD)/%.o: %.c
+$(BUILD)/%.o: %.c | $(GENERATED)/parser.h
 	@mkdir -p $(@D)
 	$(CC) $(PROJECT_FLAGS) $(PROGRAM_FLAGS) -Itests $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(GENERATED)/%.o: $(GENERATED)/%.c | $(GENERATED)/parser.h
+	$(CC) $(PROJECT_FLAGS) $(PROGRAM_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+# A pattern rule, because that is how make knows that one run of bison makes both files.
+$(GENERATED)/%.c $(GENERATED)/%.h: grammar/%.y
+	@mkdir -p $(@D)
+	bison -Wall --defines=$(GENERATED)/$*.h -o $(GENERATED)/$*.c $<
+
+$(GENERATED)/lexer.c: grammar/lexer.re
+	@mkdir -p $(@D)
+	re2c -W -8 --input-encoding utf8 --encoding-policy fail --no-generation-date -o $@ $<
+
+# The folder is a prerequisite so that removing a module is noticed too.
+$(GENERATED)/standard_modules.c: src/syntax/embed.sh $(wildcard stdlib stdlib/*.stl)
+	@mkdir -p $(@D)
+	sh $< standard_modules $(sort $(filter %.stl,$^)) > $@
 
 $(BUILD)/tests/unit/%_test: $(BUILD)/tests/unit/%_test.o $(BUILD)/libsupport.a $(ARCHIVES)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES) -lcriterion
@@ -45,4 +66,4 @@ $(BUILD)/tests/unit/%_test: $(BUILD)/tests/unit/%_test.o $(BUILD)/libsupport.a $
 clean:
 	rm -rf $(BUILD)
 
--include $(wildcard $(BUILD)/*/*/*.d)
+-include $(wildcard $(BUILD)/*/*.d $(BUILD)/*/*/*.d)

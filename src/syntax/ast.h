@@ -17,6 +17,7 @@ typedef struct ProtocolStep ProtocolStep;
 typedef struct SourceType SourceType; // See types/source_type.h.
 
 typedef VECTOR(Expr *) Exprs;
+typedef VECTOR(const char *) ArgumentLabels;
 typedef VECTOR(Pattern *) Patterns;
 typedef VECTOR(TypeSyntax *) TypeSyntaxes;
 typedef VECTOR(SourceType *) SourceTypes;
@@ -40,6 +41,7 @@ typedef enum {
 struct TypeSyntax {
   TypeSyntaxKind kind;
   Span span;
+  uint32_t depth;
   Path path;
   TypeSyntaxes arguments;
   Signature *signature;
@@ -105,6 +107,7 @@ typedef enum {
 struct Pattern {
   PatternKind kind;
   Span span;
+  uint32_t depth;
   Path path;
   bool has_parentheses;
   Expr *literal;
@@ -197,7 +200,7 @@ struct Expr {
   uint32_t index;
   Operator operation;
   Expr *callee;
-  VECTOR(const char *) labels;
+  ArgumentLabels labels;
   Locals binders;
   Patterns patterns;
   VECTOR(Statement *) statements;
@@ -266,6 +269,7 @@ typedef enum {
 struct ProtocolStep {
   ProtocolStepKind kind;
   Span span;
+  uint32_t depth;
   Pattern *pattern;
   Expr *value;
   Expr *payload;
@@ -278,6 +282,7 @@ typedef struct {
   Span span;
   bool is_pcm;
 } Generic;
+typedef VECTOR(Generic *) Generics;
 
 typedef struct {
   const char *name;
@@ -285,6 +290,7 @@ typedef struct {
   TypeSyntaxes annotations;
   SourceTypes types; // Typed.
 } Variant;
+typedef VECTOR(Variant *) Variants;
 
 typedef enum {
   DECLARATION_CONST,     // `signature` (only a result), `body`
@@ -312,12 +318,12 @@ struct Declaration {
   Span name_span;
   Module *module;
   Visibility visibility;
-  VECTOR(Generic *) generics;
+  Generics generics;
   Signature *signature;
   Expr *body;
   TypeSyntax *annotation;
   Locals fields;
-  VECTOR(Variant *) variants;
+  Variants variants;
   Declarations members;
   ProtocolSteps steps;
   const char *library;

@@ -1,0 +1,13 @@
+// Files that are part of the binary. The Makefile generates the tables with embed.sh.
+#pragma once
+
+#include <stddef.h>
+
+typedef struct {
+  const char *name; // Without its folder and extension. NULL ends a table.
+  const char *text; // NUL-terminated.
+  size_t length;
+} EmbeddedFile;
+
+// stdlib/*.stl, the prelude included.
+extern const EmbeddedFile standard_modules[];
