@@ -55,6 +55,9 @@ Term *lower_term(Scope *scope, Expr *expr);
 // The condition under which `value` matches. Binds the pattern's variables to its parts.
 Term *lower_pattern(Scope *scope, Pattern *pattern, Term *value);
 
+// Whether every value matches one of the patterns, judging by their shapes alone.
+bool patterns_are_exhaustive(Arena *arena, Patterns patterns);
+
 // Each `_` is bound as closely as the reads that need its value allow, and each `?x` in a branch by that
 // branch. The outermost `?x` are left free: fresh ghost variables, which the scope is extended with.
 typedef struct {
@@ -71,6 +74,9 @@ Assertion lower_assertion(Scope *scope, Exprs conjuncts);
 // Those of the contract are: `signature->parameters` in order, `signature->implicits` in order, then any `_`
 // of `requires` that `old` reads. So an operand's `positions` entry indexes `Contract.parameters`.
 Contract lower_contract(Scope *scope, const Signature *signature);
+
+// The function for a pure function, constant, predicate, preorder or protocol.
+Function *lower_function(Lowering *lowering, const Declaration *declaration);
 
 // The procedure for a function that is not pure, without a body, made once. `scope`, if given, is set to
 // that of its body. `obligations`, if given, is set to those of its contract. An `extern`'s contract includes
