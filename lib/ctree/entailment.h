@@ -1,0 +1,13 @@
+// The rules for the steps of a `Sub`, as step.h states them.
+#pragma once
+
+#include "ctree/context.h"
+
+bool apply_step(Kernel *kernel, Context *context, Step *step);
+bool apply_steps(Kernel *kernel, Context *context, Steps steps);
+
+// What `predicate(arguments)` stands for, or NULL if it is no call or its definition cannot be used here.
+Term *predicate_body(Logic *logic, Viewpoint viewpoint, Term *assertion);
+
+// Whether shares of this address split and gather, as all but those of PCM cells do.
+bool is_fractional(Term *address);
