@@ -49,8 +49,6 @@ static Z3_solver create_solver(Smt *smt, bool uses_models) {
   Z3_params_set_bool(z3, options, Z3_mk_string_symbol(z3, "ctrl_c"), false);
   Z3_params_set_bool(z3, options, Z3_mk_string_symbol(z3, "auto_config"), false);
   Z3_params_set_bool(z3, options, Z3_mk_string_symbol(z3, "mbqi"), uses_models);
-  Z3_params_set_symbol(z3, options, Z3_mk_string_symbol(z3, "mbqi.id"),
-                       Z3_mk_string_symbol(z3, PROGRAM_QUANTIFIER));
   Z3_params_set_uint(z3, options, Z3_mk_string_symbol(z3, "mbqi.max_iterations"), MODEL_ROUNDS);
   Z3_params_set_uint(z3, options, Z3_mk_string_symbol(z3, "qi.max_instances"), MOST_INSTANCES);
   Z3_params_set_double(z3, options, Z3_mk_string_symbol(z3, "qi.eager_threshold"), WEIGHT_LIMIT);
@@ -185,6 +183,8 @@ static bool is_proved_from_models(Smt *smt, uint64_t budget) {
   if (!assertions)
     return false;
   Z3_ast_vector_inc_ref(smt->z3, assertions);
+  // This option is a string, which can only be set for the whole process.
+  Z3_global_param_set("smt.mbqi.id", PROGRAM_QUANTIFIER);
   Z3_solver solver = create_solver(smt, true);
   for (unsigned index = 0; index < Z3_ast_vector_size(smt->z3, assertions); index++)
     Z3_solver_assert(smt->z3, solver, Z3_ast_vector_get(smt->z3, assertions, index));
