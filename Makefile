@@ -9,7 +9,7 @@ LIBRARIES = -lz3 -lgmp -lffi -lgc -ljansson -lxxhash -ldl -lpthread -lm
 
 LIBRARY_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard lib/*/*.c))
 GENERATED = $(BUILD)/generated
-GENERATED_OBJECTS = $(GENERATED)/lexer.o $(GENERATED)/parser.o $(GENERATED)/standard_modules.o
+GENERATED_OBJECTS = $(patsubst %,$(GENERATED)/%.o,lexer parser standard_modules explanations)
 PROGRAM_SOURCES = $(filter-out src/cli/main.c,$(wildcard src/*/*.c))
 PROGRAM_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(PROGRAM_SOURCES)) $(GENERATED_OBJECTS)
 UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/*_test.c))
@@ -32,7 +32,7 @@ $(BUILD)/libsupport.a: $(TEST_SUPPORT)
 $(BUILD)/%.a:
 	@mkdir -p $(@D)
 	@rm -f $@
-	$(AR) rcs $@ $^
+	$(AR) qcs $@ $^
 
 # lib/ is compiled without src/ on the include path, so it cannot come to depend on surface syntax.
 $(BUILD)/lib/%.o: lib/%.c
@@ -59,6 +59,10 @@ $(GENERATED)/lexer.c: grammar/lexer.re
 $(GENERATED)/standard_modules.c: src/syntax/embed.sh $(wildcard stdlib stdlib/*.stl)
 	@mkdir -p $(@D)
 	sh $< standard_modules $(sort $(filter %.stl,$^)) > $@
+
+$(GENERATED)/explanations.c: src/syntax/embed.sh $(wildcard src/report/explanations/*.txt)
+	@mkdir -p $(@D)
+	sh $< explanations $(sort $(filter %.txt,$^)) > $@
 
 $(BUILD)/tests/unit/%_test: $(BUILD)/tests/unit/%_test.o $(BUILD)/libsupport.a $(ARCHIVES)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES) -lcriterion

@@ -11,3 +11,6 @@ typedef struct {
 
 // stdlib/*.stl, the prelude included.
 extern const EmbeddedFile standard_modules[];
+
+// src/report/explanations/*.txt, one for each error code.
+extern const EmbeddedFile explanations[];
