@@ -79,30 +79,13 @@ static bool is_rigid(Term *term) {
                                              term->kind == TERM_FORALL || term->kind == TERM_EXISTS);
 }
 
-static bool have_same_head(Term *left, Term *right) {
-  if (left->kind != right->kind || left->operands.count != right->operands.count ||
-      left->index != right->index || left->type_arguments.count != right->type_arguments.count)
+static bool are_comparable(Term *left, Term *right) {
+  if (left->operands.count == 0 || !term_same_head(left, right))
     return false;
-  FOR_EACH (argument, left->type_arguments)
-    if (argument != right->type_arguments.items[argument_index])
-      return false;
-  FOR_EACH (operand, left->operands)
+  FOR_EACH(operand, left->operands)
     if (operand->type != term_operand(right, operand_index)->type)
       return false;
-  switch (left->kind) {
-  case TERM_CONSTRUCT:
-  case TERM_FIELD:
-    return left->constructor == right->constructor;
-  case TERM_CALL:
-    return left->function == right->function;
-  case TERM_STATE:
-    return left->state == right->state;
-  case TERM_FORALL:
-  case TERM_EXISTS:
-    return left->bound_type == right->bound_type;
-  default:
-    return left->operands.count > 0;
-  }
+  return true;
 }
 
 static Congruence compare_operands(Comparison *comparison, Term *left, Term *right) {
@@ -228,7 +211,7 @@ static Congruence compare_structure(Comparison *comparison, Term *left, Term *ri
       return by_arms;
     return either(comparison, by_arms, plain_equality(comparison, left, right));
   }
-  if (!have_same_head(left, right))
+  if (!are_comparable(left, right))
     return is_rigid(left) && is_rigid(right) ? constant(comparison, false)
                                              : plain_equality(comparison, left, right);
   if (left->kind == TERM_STAR)

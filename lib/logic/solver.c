@@ -1,4 +1,5 @@
-// Answers a goal from the simplifier, the remembered answers, the facts themselves or Z3, in that order.
+// Answers a goal from the simplifier, the remembered answers, the quick procedure or Z3, in that order.
+#include "logic/quick.h"
 #include "logic/smt.h"
 
 enum {
@@ -9,6 +10,8 @@ enum {
 // The answer at the highest effort so far, for one list of facts, goal and viewpoint.
 typedef struct Answer {
   struct Answer *other_viewpoint;
+  struct Answer *other_proof; // Of the same goal.
+  Facts *facts;
   Viewpoint viewpoint;
   Effort effort;
   Verdict verdict;
@@ -21,6 +24,9 @@ struct Solver {
   Viewpoint viewpoint;
   SolverStatistics statistics;
   Map answers; // By the ids of the facts and the goal.
+  Map proofs; // By the id of the goal, newest first.
+  FactIndex index;
+  Lemmas lemmas;
   Smt *smt;    // Made on first need.
 };
 
@@ -36,6 +42,8 @@ Solver *solver_create(Logic *logic, uint64_t budget) {
   solver->arena = arena;
   solver->budget = budget ? budget : DEFAULT_BUDGET;
   solver->viewpoint.horizon = NO_HORIZON;
+  solver->index.arena = arena;
+  solver->lemmas.logic = logic;
   return solver;
 }
 
@@ -67,11 +75,23 @@ static Smt *started_smt(Solver *solver) {
   return solver->smt;
 }
 
+static bool has_current_viewpoint(const Solver *solver, const Answer *answer) {
+  return answer->viewpoint.module == solver->viewpoint.module &&
+         answer->viewpoint.horizon == solver->viewpoint.horizon;
+}
+
+static bool is_proved_from_prefix(const Solver *solver, Term *goal) {
+  for (Answer *proof = map_get(&solver->proofs, goal->id); proof; proof = proof->other_proof)
+    if (fact_index_has_prefix(&solver->index, proof->facts) && has_current_viewpoint(solver, proof))
+      return true;
+  return false;
+}
+
 static Verdict decide(Solver *solver, Facts *facts, Term *goal, Effort effort) {
-  for (Facts *rest = facts; rest; rest = rest->earlier)
-    if (rest->fact == goal)
-      return VERDICT_PROVED;
-  if (effort == EFFORT_QUICK)
+  QuickAnswer answer = quick_prove(&solver->index, &solver->lemmas, solver->viewpoint, goal, effort);
+  if (answer == QUICK_PROVED)
+    return VERDICT_PROVED;
+  if (answer == QUICK_INDEPENDENT || effort == EFFORT_QUICK)
     return VERDICT_UNPROVED;
   uint64_t budget = effort == EFFORT_FULL ? solver->budget : solver->budget / SEARCH_BUDGET_DIVISOR + 1;
   return smt_prove(started_smt(solver), solver->viewpoint, facts, goal, budget);
@@ -79,8 +99,7 @@ static Verdict decide(Solver *solver, Facts *facts, Term *goal, Effort effort) {
 
 static Answer *find_answer(Solver *solver, uint64_t key) {
   Answer *answer = map_get(&solver->answers, key);
-  while (answer && (answer->viewpoint.module != solver->viewpoint.module ||
-                    answer->viewpoint.horizon != solver->viewpoint.horizon))
+  while (answer && !has_current_viewpoint(solver, answer))
     answer = answer->other_viewpoint;
   return answer;
 }
@@ -100,14 +119,24 @@ Verdict solver_prove(Solver *solver, Facts *facts, Term *goal, Effort effort) {
     return VERDICT_PROVED;
   uint64_t key = pair_key(facts ? facts->id : 0, goal->id);
   Answer *answer = find_answer(solver, key);
-  if (answer && (answer->verdict == VERDICT_PROVED || answer->effort >= effort))
+  if (answer && answer->verdict == VERDICT_PROVED)
+    return VERDICT_PROVED;
+  fact_index_move(&solver->index, facts);
+  if (is_proved_from_prefix(solver, goal))
+    return VERDICT_PROVED;
+  if (answer && answer->effort >= effort)
     return answer->verdict;
   if (!answer) {
     answer = add_answer(solver, key);
+    answer->facts = facts;
     solver->statistics.goals++;
   }
   answer->effort = effort;
   answer->verdict = decide(solver, facts, goal, effort);
+  if (answer->verdict == VERDICT_PROVED) {
+    answer->other_proof = map_get(&solver->proofs, goal->id);
+    map_put(solver->arena, &solver->proofs, goal->id, answer);
+  }
   // Terms that were made on the way may have been cut short.
   return logic_is_exhausted(solver->logic) ? VERDICT_OUT_OF_BUDGET : answer->verdict;
 }

@@ -58,6 +58,10 @@ struct Logic {
 Term *term_build(Logic *logic, Term *shape);
 Term *term_intern(Logic *logic, Term *shape);
 
+// Whether two terms with operands are the same operation, at the same type and on as many operands.
+bool term_same_head(Term *left, Term *right);
+uint64_t term_head_hash(Term *term);
+
 // How many variables the term binds in its operand.
 uint32_t term_binder_count(Term *term);
 

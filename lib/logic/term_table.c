@@ -34,8 +34,7 @@ static uint64_t hash_integer(uint64_t hash, mpz_srcptr integer) {
 }
 
 static uint64_t hash_term(Term *term) {
-  uint64_t hash = hash_combine(pair_key(term->kind, term->type->id), term->index);
-  hash = hash_combine(hash, head_of(term));
+  uint64_t hash = term_head_hash(term);
   switch (term->kind) {
   case TERM_NUMBER:
     return hash_integer(hash_integer(hash, mpq_numref(term->number)), mpq_denref(term->number));
@@ -57,12 +56,22 @@ static bool same_bytes(const void *left, const void *right, size_t size) {
   return size == 0 || memcmp(left, right, size) == 0;
 }
 
+bool term_same_head(Term *left, Term *right) {
+  return left->kind == right->kind && left->type == right->type && left->index == right->index &&
+         head_of(left) == head_of(right) && left->operands.count == right->operands.count &&
+         left->type_arguments.count == right->type_arguments.count &&
+         same_bytes(left->type_arguments.items, right->type_arguments.items,
+                    left->type_arguments.count * sizeof(Type *));
+}
+
+uint64_t term_head_hash(Term *term) {
+  return hash_combine(hash_combine(pair_key(term->kind, term->type->id), term->index), head_of(term));
+}
+
 static bool same_term(const void *item, const void *shape) {
   Term *left = item;
   Term *right = shape;
-  if (left->kind != right->kind || left->type != right->type || left->index != right->index ||
-      head_of(left) != head_of(right) || left->operands.count != right->operands.count ||
-      left->type_arguments.count != right->type_arguments.count)
+  if (!term_same_head(left, right))
     return false;
   if (left->kind == TERM_NUMBER)
     return mpq_equal(left->number, right->number);
@@ -72,9 +81,7 @@ static bool same_term(const void *item, const void *shape) {
   if (left->kind == TERM_EQUAL && term_operand(left, 0) == term_operand(right, 1) &&
       term_operand(left, 1) == term_operand(right, 0))
     return true;
-  return same_bytes(left->operands.items, right->operands.items, left->operands.count * sizeof(Term *)) &&
-         same_bytes(left->type_arguments.items, right->type_arguments.items,
-                    left->type_arguments.count * sizeof(Type *));
+  return same_bytes(left->operands.items, right->operands.items, left->operands.count * sizeof(Term *));
 }
 
 // The limbs go in the arena, so that numbers need no clearing.

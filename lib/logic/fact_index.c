@@ -1,0 +1,92 @@
+// The index is a stack: each fact links the subterms that no earlier fact has, and unlinks them when popped.
+#include "logic/fact_index.h"
+
+static IndexEntry *find_entry(const FactIndex *index, Term *term) {
+  return term->id < index->entries.count ? &index->entries.items[term->id] : NULL;
+}
+
+// The entries must reach as far as `term`, and so as far as its operands.
+static void link_term(FactIndex *index, Term *term, uint32_t length) {
+  if (find_entry(index, term)->linked_at != 0)
+    return;
+  find_entry(index, term)->linked_at = length;
+  FOR_EACH(operand, term->operands)
+    link_term(index, operand, length);
+  VECTOR_PUSH(index->arena, index->linked, term);
+  FOR_EACH(operand, term->operands) {
+    if (term_is_constant(operand))
+      continue;
+    IndexEntry *entry = find_entry(index, operand);
+    VECTOR_PUSH(index->arena, index->uses, ((Use){term, operand, entry->newest_use}));
+    entry->newest_use = (UseId)index->uses.count;
+  }
+}
+
+static void unlink_newest_term(FactIndex *index) {
+  Term *term = index->linked.items[--index->linked.count];
+  find_entry(index, term)->linked_at = 0;
+  while (index->uses.count > 0 && VECTOR_LAST(index->uses).user == term) {
+    Use use = index->uses.items[--index->uses.count];
+    find_entry(index, use.used)->newest_use = use.older;
+  }
+}
+
+static void enter_fact(FactIndex *index, Facts *facts) {
+  while (index->entries.count <= facts->fact->id)
+    VECTOR_PUSH(index->arena, index->entries, (IndexEntry){0});
+  find_entry(index, facts->fact)->times_stated++;
+  link_term(index, facts->fact, facts->length);
+}
+
+static void pop_fact(FactIndex *index) {
+  Facts *facts = index->prefixes.items[--index->prefixes.count];
+  find_entry(index, facts->fact)->times_stated--;
+  while (index->linked.count > 0 && find_entry(index, VECTOR_LAST(index->linked))->linked_at == facts->length)
+    unlink_newest_term(index);
+}
+
+bool fact_index_has_prefix(const FactIndex *index, Facts *prefix) {
+  return !prefix ||
+         (prefix->length <= index->prefixes.count && index->prefixes.items[prefix->length - 1] == prefix);
+}
+
+void fact_index_move(FactIndex *index, Facts *facts) {
+  Facts *shared = facts;
+  while (!fact_index_has_prefix(index, shared))
+    shared = shared->earlier;
+  size_t kept = shared ? shared->length : 0;
+  while (index->prefixes.count > kept)
+    pop_fact(index);
+  while (facts && index->prefixes.count < facts->length)
+    VECTOR_PUSH(index->arena, index->prefixes, NULL);
+  for (; facts != shared; facts = facts->earlier)
+    index->prefixes.items[facts->length - 1] = facts;
+  for (; kept < index->prefixes.count; kept++)
+    enter_fact(index, index->prefixes.items[kept]);
+}
+
+bool fact_index_states(const FactIndex *index, Term *fact) {
+  const IndexEntry *entry = find_entry(index, fact);
+  return entry && entry->times_stated > 0;
+}
+
+UseId fact_index_newest_use(const FactIndex *index, Term *term) {
+  const IndexEntry *entry = find_entry(index, term);
+  return entry ? entry->newest_use : 0;
+}
+
+Use fact_index_use(const FactIndex *index, UseId use) {
+  return index->uses.items[use - 1];
+}
+
+void fact_index_begin_search(FactIndex *index) {
+  index->search++;
+}
+
+bool fact_index_visit(FactIndex *index, Term *term) {
+  IndexEntry *entry = find_entry(index, term);
+  if (!entry || entry->linked_at == 0 || entry->search == index->search)
+    return false;
+  entry->search = index->search;
+  return true;
+}

@@ -1,0 +1,48 @@
+// The facts of the last question, with a link from each of their subterms up to the terms that use it.
+// Moving to another list costs what differs between the two. Private to lib/logic.
+#pragma once
+
+#include "logic/solver.h"
+
+// A position in the list of one term's users, newest first. 0 is the end.
+typedef uint32_t UseId;
+
+typedef struct {
+  Term *user;
+  Term *used;
+  UseId older;
+} Use;
+
+typedef struct {
+  UseId newest_use;
+  uint32_t times_stated; // How many of the facts are this very term.
+  uint32_t linked_at;    // The length of the list that first mentioned it; 0 if none does.
+  uint64_t search;       // The last search that visited it.
+} IndexEntry;
+
+// Start one as `FactIndex index = {.arena = arena};`.
+typedef struct {
+  Arena *arena;
+  VECTOR(Facts *) prefixes; // Of the current list, by length minus one.
+  VECTOR(IndexEntry) entries; // By term id.
+  VECTOR(Use) uses;
+  Terms linked; // In the order of `linked_at`.
+  uint64_t search;
+} FactIndex;
+
+void fact_index_move(FactIndex *index, Facts *facts);
+bool fact_index_has_prefix(const FactIndex *index, Facts *prefix);
+bool fact_index_states(const FactIndex *index, Term *fact);
+
+// Constants have no uses, since sharing one does not make two facts bear on each other.
+UseId fact_index_newest_use(const FactIndex *index, Term *term);
+Use fact_index_use(const FactIndex *index, UseId use);
+
+// A search visits each term of the facts once: only the first visit gives true.
+void fact_index_begin_search(FactIndex *index);
+bool fact_index_visit(FactIndex *index, Term *term);
+
+// A literal, or a constructor without variables.
+static inline bool term_is_constant(Term *term) {
+  return term_is_literal(term) || (term->kind == TERM_CONSTRUCT && !term->has_variables);
+}

@@ -1,0 +1,16 @@
+// The decision procedure that spares most goals a trip to Z3. It knows the connectives, equality, datatypes,
+// linear arithmetic, definitions and a little about sequences. It looks only at the facts nearest the goal,
+// so its cost has a bound that does not depend on how many there are. Private to lib/logic.
+#pragma once
+
+#include "logic/fact_index.h"
+#include "logic/lemmas.h"
+
+typedef enum {
+  QUICK_PROVED,
+  QUICK_INDEPENDENT, // The goal fails in some case, and a stronger prover is unlikely to rule that out.
+  QUICK_UNKNOWN,
+} QuickAnswer;
+
+// Tries to prove `goal` from the facts that `index` is at.
+QuickAnswer quick_prove(FactIndex *index, Lemmas *lemmas, Viewpoint viewpoint, Term *goal, Effort effort);
