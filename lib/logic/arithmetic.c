@@ -26,7 +26,8 @@ bool is_linear_operation(Term *term) {
 
 static bool is_integer_quotient(Node *node) {
   Term *term = node->term;
-  return node->is_expanded && term->kind == TERM_DIVIDE && term->type->kind == TYPE_INT && is_linear_operation(term);
+  return node->is_expanded && term->kind == TERM_DIVIDE && term->type->kind == TYPE_INT &&
+         is_linear_operation(term);
 }
 
 static bool read_integer(mpz_srcptr integer, int64_t *value) {
@@ -35,7 +36,8 @@ static bool read_integer(mpz_srcptr integer, int64_t *value) {
 }
 
 static bool read_number(Term *number, int64_t *numerator, int64_t *denominator) {
-  return read_integer(mpq_numref(number->number), numerator) && read_integer(mpq_denref(number->number), denominator);
+  return read_integer(mpq_numref(number->number), numerator) &&
+         read_integer(mpq_denref(number->number), denominator);
 }
 
 // `*sum = left + factor * right`
@@ -82,7 +84,8 @@ static bool compute_form(Arithmetic *arithmetic, LinearForm *form, Node *node) {
     return true;
   case TERM_MULTIPLY: {
     size_t constant = term_operand(term, 1)->kind == TERM_NUMBER;
-    return scale_form(form, operand_form(arithmetic, node, 1 - constant), term_operand(term, constant), false);
+    return scale_form(form, operand_form(arithmetic, node, 1 - constant), term_operand(term, constant),
+                      false);
   }
   case TERM_DIVIDE:
     return scale_form(form, operand_form(arithmetic, node, 0), term_operand(term, 1), true);
@@ -119,7 +122,8 @@ static void relate(Arithmetic *arithmetic, const LinearForm *left, const LinearF
     arithmetic->system.is_inexact = true;
 }
 
-static void relate_operands(Arithmetic *arithmetic, Node *node, size_t smaller, bool is_strict, Reasons reasons) {
+static void relate_operands(Arithmetic *arithmetic, Node *node, size_t smaller, bool is_strict,
+                            Reasons reasons) {
   const LinearForm *left = operand_form(arithmetic, node, smaller);
   const LinearForm *right = operand_form(arithmetic, node, 1 - smaller);
   relate(arithmetic, left, right, is_strict ? RELATION_NEGATIVE : RELATION_NOT_POSITIVE, reasons);
@@ -179,7 +183,7 @@ Arithmetic arithmetic_create(Egraph *graph) {
 bool arithmetic_refute(Arithmetic *arithmetic) {
   linear_reset(&arithmetic->system);
   arithmetic->system.steps += arithmetic->graph->nodes.count / 8;
-  FOR_EACH(node, arithmetic->graph->nodes)
+  FOR_EACH (node, arithmetic->graph->nodes)
     if (!arithmetic->system.is_refuted)
       add_constraints(arithmetic, node);
   return linear_refute(&arithmetic->system);

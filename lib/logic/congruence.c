@@ -82,7 +82,7 @@ static bool is_rigid(Term *term) {
 static bool are_comparable(Term *left, Term *right) {
   if (left->operands.count == 0 || !term_same_head(left, right))
     return false;
-  FOR_EACH(operand, left->operands)
+  FOR_EACH (operand, left->operands)
     if (operand->type != term_operand(right, operand_index)->type)
       return false;
   return true;

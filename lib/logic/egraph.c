@@ -15,7 +15,7 @@ static void schedule_class(Egraph *graph, Node *root) {
   Node *member = root;
   do {
     schedule(graph, member);
-    FOR_EACH(user, member->users)
+    FOR_EACH (user, member->users)
       schedule(graph, user);
     member = member->state.next_member;
   } while (member != root);
@@ -41,7 +41,7 @@ Node *egraph_node(Egraph *graph, Term *term, uint32_t generation) {
 void egraph_expand(Egraph *graph, Node *node, Term *companion) {
   Term *term = node->term;
   if (term->kind != TERM_LAMBDA && term_binder_count(term) == 0)
-    FOR_EACH(operand, term->operands) {
+    FOR_EACH (operand, term->operands) {
       Node *used = egraph_node(graph, operand, node->generation);
       VECTOR_PUSH(graph->arena, node->operands, used);
       VECTOR_PUSH(graph->arena, used->users, node);
@@ -61,7 +61,7 @@ void egraph_undo(Egraph *graph, size_t length) {
     SavedState *saved = &graph->trail.items[--graph->trail.count];
     saved->node->state = saved->state;
   }
-  FOR_EACH(node, graph->pending)
+  FOR_EACH (node, graph->pending)
     node->is_pending = false;
   graph->pending.count = 0;
   graph->has_conflict = false;
@@ -135,7 +135,7 @@ static uint64_t identity_of(Node *node, Reasons *reasons) {
 static uint64_t signature_of(Node *node) {
   uint64_t head = term_head_hash(node->term);
   uint64_t signature = head;
-  FOR_EACH(operand, node->operands) {
+  FOR_EACH (operand, node->operands) {
     uint64_t identity = identity_of(operand, &(Reasons){0});
     if (node->term->kind == TERM_EQUAL)
       signature += hash_combine(head, identity);
@@ -147,7 +147,7 @@ static uint64_t signature_of(Node *node) {
 
 static bool have_equal_operands(Node *left, Node *right, bool is_swapped, Reasons *reasons) {
   *reasons = 0;
-  FOR_EACH(operand, left->operands) {
+  FOR_EACH (operand, left->operands) {
     Node *other = right->operands.items[is_swapped ? 1 - operand_index : operand_index];
     if (identity_of(operand, reasons) != identity_of(other, reasons))
       return false;
@@ -186,7 +186,7 @@ static void examine_gate(Egraph *graph, Node *node) {
   Gate gate = gate_of(node->term->kind);
   Reasons own_reasons = 0;
   bool is_undecided = node_truth(node, &own_reasons) == truth_of(!gate.decided);
-  FOR_EACH(operand, node->operands) {
+  FOR_EACH (operand, node->operands) {
     bool deciding = gate.deciding[operand_index];
     if (is_undecided)
       egraph_assign(graph, operand, !deciding, own_reasons);
@@ -226,7 +226,7 @@ static void examine_value(Egraph *graph, Node *node) {
   } else if (are_distinct_values(node, value)) {
     report_conflict(graph, reasons);
   } else {
-    FOR_EACH(field, node->operands)
+    FOR_EACH (field, node->operands)
       merge(graph, field, value->operands.items[field_index], reasons);
   }
 }

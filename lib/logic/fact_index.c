@@ -10,10 +10,10 @@ static void link_term(FactIndex *index, Term *term, uint32_t length) {
   if (find_entry(index, term)->linked_at != 0)
     return;
   find_entry(index, term)->linked_at = length;
-  FOR_EACH(operand, term->operands)
+  FOR_EACH (operand, term->operands)
     link_term(index, operand, length);
   VECTOR_PUSH(index->arena, index->linked, term);
-  FOR_EACH(operand, term->operands) {
+  FOR_EACH (operand, term->operands) {
     if (term_is_constant(operand))
       continue;
     IndexEntry *entry = find_entry(index, operand);

@@ -23,7 +23,7 @@ typedef struct {
 // Start one as `FactIndex index = {.arena = arena};`.
 typedef struct {
   Arena *arena;
-  VECTOR(Facts *) prefixes; // Of the current list, by length minus one.
+  VECTOR(Facts *) prefixes;   // Of the current list, by length minus one.
   VECTOR(IndexEntry) entries; // By term id.
   VECTOR(Use) uses;
   Terms linked; // In the order of `linked_at`.

@@ -70,13 +70,13 @@ static uint32_t find_group(uint32_t *groups, uint32_t id) {
 
 bool is_within_fragment(Egraph *graph, Viewpoint viewpoint, Node *goal) {
   uint32_t *groups = ARENA_ARRAY(graph->arena, uint32_t, graph->nodes.count);
-  FOR_EACH(node, graph->nodes)
+  FOR_EACH (node, graph->nodes)
     groups[node->id] = node->id;
-  FOR_EACH(node, graph->nodes)
-    FOR_EACH(operand, node->operands)
+  FOR_EACH (node, graph->nodes)
+    FOR_EACH (operand, node->operands)
       if (constrains_operands(node->term) && !term_is_constant(operand->term))
         groups[find_group(groups, operand->id)] = find_group(groups, node->id);
-  FOR_EACH(node, graph->nodes)
+  FOR_EACH (node, graph->nodes)
     if (is_foreign(viewpoint, node) &&
         (term_is_constant(goal->term) || find_group(groups, node->id) == find_group(groups, goal->id)))
       return false;

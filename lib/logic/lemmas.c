@@ -52,9 +52,10 @@ static Term *length_lemma(Logic *logic, Term *sequence) {
   Term *actual = unsimplified(logic, TERM_LENGTH, TYPE_INT, TERMS(sequence));
   if (sequence->kind != TERM_SLICE && sequence->kind != TERM_REPEAT)
     return term_equal(logic, actual, length(logic, sequence));
-  Term *expected = sequence->kind == TERM_REPEAT
-                       ? term_operand(sequence, 0)
-                       : term_binary(logic, TERM_SUBTRACT, term_operand(sequence, 2), term_operand(sequence, 1));
+  Term *expected =
+      sequence->kind == TERM_REPEAT
+          ? term_operand(sequence, 0)
+          : term_binary(logic, TERM_SUBTRACT, term_operand(sequence, 2), term_operand(sequence, 1));
   return term_implies(logic, is_specified(logic, sequence), term_equal(logic, actual, expected));
 }
 
@@ -100,7 +101,7 @@ static Term *some_constructor_applies(Logic *logic, Term *value) {
   if (datatype->constructors.count > MAX_SPLIT_CONSTRUCTORS)
     return term_boolean(logic, true);
   Term *cases = NULL;
-  FOR_EACH(constructor, datatype->constructors) {
+  FOR_EACH (constructor, datatype->constructors) {
     Term *test = term_is(logic, constructor, value);
     cases = cases ? unsimplified(logic, TERM_OR, TYPE_BOOL, TERMS(cases, test)) : test;
   }
@@ -126,7 +127,7 @@ static Term *equation_lemma(Logic *logic, Term *equation) {
   Datatype *datatype = left->type->datatype;
   if (datatype->constructors.count == 1)
     return equal_by_fields(logic, datatype->constructors.items[0], equation);
-  FOR_EACH(side, equation->operands)
+  FOR_EACH (side, equation->operands)
     if (side->kind == TERM_CONSTRUCT)
       return equal_by_fields(logic, side->constructor, equation);
   Term *left_cases = some_constructor_applies(logic, left);

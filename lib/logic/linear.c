@@ -13,7 +13,8 @@ bool checked_multiply(int64_t left, int64_t right, int64_t *product) {
   return !__builtin_mul_overflow(left, right, product) && *product != INT64_MIN;
 }
 
-static bool checked_combine(int64_t left_factor, int64_t left, int64_t right_factor, int64_t right, int64_t *sum) {
+static bool checked_combine(int64_t left_factor, int64_t left, int64_t right_factor, int64_t right,
+                            int64_t *sum) {
   return checked_multiply(left_factor, left, &left) && checked_multiply(right_factor, right, &right) &&
          !__builtin_add_overflow(left, right, sum) && *sum != INT64_MIN;
 }
@@ -52,7 +53,7 @@ bool linear_combine(LinearSum *sum, int64_t left_factor, const LinearSum *left, 
 }
 
 static int64_t coefficient_of(const LinearSum *sum, uint32_t variable) {
-  FOR_EACH(monomial, *sum)
+  FOR_EACH (monomial, *sum)
     if (monomial.variable == variable)
       return monomial.coefficient;
   return 0;
@@ -73,7 +74,7 @@ static bool normalize(Constraint *constraint) {
   LinearSum *sum = &constraint->sum;
   int64_t divisor = 0;
   bool is_integer = true;
-  FOR_EACH(monomial, *sum) {
+  FOR_EACH (monomial, *sum) {
     divisor = greatest_common_divisor(monomial.coefficient, divisor);
     is_integer &= monomial.is_integer;
   }
@@ -99,7 +100,7 @@ static bool normalize(Constraint *constraint) {
 static bool are_parallel(const LinearSum *left, const LinearSum *right) {
   if (left->count != right->count)
     return false;
-  FOR_EACH(monomial, *left)
+  FOR_EACH (monomial, *left)
     if (monomial.variable != right->items[monomial_index].variable ||
         monomial.coefficient != right->items[monomial_index].coefficient)
       return false;
@@ -172,7 +173,7 @@ static void remove_uses(LinearSystem *system, uint32_t variable) {
 // A rational variable if there is one, and otherwise the smallest coefficient.
 static Monomial choose_pivot(const LinearSum *sum) {
   Monomial pivot = sum->items[0];
-  FOR_EACH(monomial, *sum)
+  FOR_EACH (monomial, *sum)
     if (pivot.is_integer && (!monomial.is_integer || llabs(monomial.coefficient) < llabs(pivot.coefficient)))
       pivot = monomial;
   return pivot;
@@ -182,13 +183,13 @@ static Monomial choose_pivot(const LinearSum *sum) {
 // everywhere, which keeps the set of integer solutions and leaves only remainders as the other coefficients.
 static void shrink_coefficients(LinearSystem *system, const LinearSum *equation, Monomial pivot) {
   Constraint change = {.relation = RELATION_ZERO};
-  FOR_EACH(monomial, *equation) {
+  FOR_EACH (monomial, *equation) {
     int64_t quotient = monomial.coefficient / pivot.coefficient;
     if (monomial.variable != pivot.variable)
       change.sum.items[change.sum.count++] = (Monomial){-quotient, monomial.variable, true};
   }
   remove_uses(system, pivot.variable);
-  FOR_EACH(use, system->removed)
+  FOR_EACH (use, system->removed)
     add_combination(system, 1, &use, coefficient_of(&use.sum, pivot.variable), &change);
 }
 
@@ -201,10 +202,10 @@ static void solve_equation(LinearSystem *system, size_t index) {
   }
   remove_at(system, index);
   remove_uses(system, pivot.variable);
-  FOR_EACH(use, system->removed) {
+  FOR_EACH (use, system->removed) {
     int64_t coefficient = coefficient_of(&use.sum, pivot.variable);
-    add_combination(system, llabs(pivot.coefficient), &use, pivot.coefficient > 0 ? -coefficient : coefficient,
-                    &equation);
+    add_combination(system, llabs(pivot.coefficient), &use,
+                    pivot.coefficient > 0 ? -coefficient : coefficient, &equation);
   }
 }
 
@@ -232,7 +233,7 @@ static void count_bounds(LinearSystem *system) {
   system->bounds.count = 0;
   system->steps += 1 + system->constraints.count / 4;
   for (size_t index = 0; index < system->constraints.count; index++)
-    FOR_EACH(monomial, system->constraints.items[index].sum) {
+    FOR_EACH (monomial, system->constraints.items[index].sum) {
       while (system->bounds.count <= monomial.variable)
         VECTOR_PUSH(system->arena, system->bounds, (Bounds){0});
       Bounds *bounds = &system->bounds.items[monomial.variable];
@@ -255,7 +256,7 @@ static bool drop_one_sided(LinearSystem *system) {
   size_t count = system->constraints.count;
   for (size_t index = count; index-- > 0;) {
     bool is_one_sided = false;
-    FOR_EACH(monomial, system->constraints.items[index].sum)
+    FOR_EACH (monomial, system->constraints.items[index].sum)
       is_one_sided |= pair_count(system->bounds.items[monomial.variable]) == 0;
     if (is_one_sided)
       remove_at(system, index);
@@ -266,7 +267,7 @@ static bool drop_one_sided(LinearSystem *system) {
 static uint32_t choose_variable(const LinearSystem *system) {
   uint32_t best = 0;
   uint64_t best_cost = UINT64_MAX;
-  FOR_EACH(bounds, system->bounds) {
+  FOR_EACH (bounds, system->bounds) {
     uint64_t cost = pair_count(bounds) + (is_lossy(bounds) ? MAX_DERIVED_AT_ONCE : 0);
     if (pair_count(bounds) > 0 && cost < best_cost) {
       best = (uint32_t)bounds_index;

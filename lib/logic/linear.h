@@ -44,7 +44,7 @@ typedef struct {
 } Constraint;
 
 typedef struct {
-  uint32_t count[2];   // Of lower and of upper bounds.
+  uint32_t count[2]; // Of lower and of upper bounds.
   bool is_scaled[2]; // Whether one of them has an integer variable with a coefficient other than 1 or -1.
 } Bounds;
 

@@ -16,7 +16,8 @@ static const Round rounds[] = {{48, 2000, 2}, {400, 20000, 16}, {2000, 100000, 3
 
 enum {
   CLIMBS_PER_NODE = 4,
-  MAX_FACTS_WORTH_Z3 = 300, // With more, a search does not ask Z3 merely because some facts were too far away.
+  MAX_FACTS_WORTH_Z3 =
+      300, // With more, a search does not ask Z3 merely because some facts were too far away.
 };
 
 typedef struct {
@@ -25,10 +26,10 @@ typedef struct {
   Viewpoint viewpoint;
   Egraph graph;
   Nodes assertions;
-  Map asserted;          // By term id.
-  size_t expanded;       // How many of the graph's nodes have had their turn.
+  Map asserted;         // By term id.
+  size_t expanded;      // How many of the graph's nodes have had their turn.
   VECTOR(UseId) climbs; // A queue of uses to follow upward. Each puts the next one at the back, so that a
-  size_t climbed;        // term with many users does not crowd out the others.
+  size_t climbed;       // term with many users does not crowd out the others.
 } Problem;
 
 static Node *assert_term(Problem *problem, Term *term, bool value, uint32_t generation) {
@@ -63,18 +64,19 @@ static void climb(Problem *problem) {
 // A recursive function is unfolded once, and further while that is likely to compute.
 static bool is_worth_unfolding(Node *call) {
   bool is_computing = !call->term->has_variables;
-  FOR_EACH(argument, call->term->operands)
+  FOR_EACH (argument, call->term->operands)
     is_computing |= argument->kind == TERM_CONSTRUCT && argument->size < MAX_EXPANDED_OPERANDS;
   return !call->term->function->is_recursive || call->generation == 0 || is_computing;
 }
 
 static void add_lemma(Problem *problem, Node *node) {
   Term *term = node->term;
-  if (node->generation >= MAX_GENERATION || (term->kind == TERM_FORALL && fact_index_states(problem->index, term)))
+  if (node->generation >= MAX_GENERATION ||
+      (term->kind == TERM_FORALL && fact_index_states(problem->index, term)))
     return;
-  Term *lemma = term->kind == TERM_CALL
-                    ? lemma_for_call(problem->lemmas->logic, problem->viewpoint, term, is_worth_unfolding(node))
-                    : lemma_for(problem->lemmas, term);
+  Term *lemma = term->kind == TERM_CALL ? lemma_for_call(problem->lemmas->logic, problem->viewpoint, term,
+                                                         is_worth_unfolding(node))
+                                        : lemma_for(problem->lemmas, term);
   if (!term_is_true(lemma))
     assert_term(problem, lemma, true, node->generation + 1);
 }
@@ -94,7 +96,8 @@ static bool grow(Problem *problem, size_t max_nodes) {
     bool can_expand = problem->expanded < problem->graph.nodes.count;
     bool can_climb = problem->climbed < problem->climbs.count;
     // Facts that have been reached are read before more are fetched.
-    bool is_climbing_due = problem->graph.nodes.count < 2 * problem->expanded && problem->graph.nodes.count < max_nodes / 2;
+    bool is_climbing_due =
+        problem->graph.nodes.count < 2 * problem->expanded && problem->graph.nodes.count < max_nodes / 2;
     if (can_climb && problem->climbed < CLIMBS_PER_NODE * max_nodes && (!can_expand || is_climbing_due))
       climb(problem);
     else if (can_expand)
@@ -120,7 +123,8 @@ static QuickAnswer solve(Problem *problem, Term *goal, Effort effort) {
     Round round = rounds[number];
     if (term_is_false(goal) || number == last)
       reach_newest_facts(problem, round.newest_facts);
-    bool is_whole = grow(problem, round.max_nodes) && (!term_is_false(goal) || fact_count <= round.newest_facts);
+    bool is_whole =
+        grow(problem, round.max_nodes) && (!term_is_false(goal) || fact_count <= round.newest_facts);
     if (!egraph_propagate(graph))
       return QUICK_PROVED;
     size_t trail_length = graph->trail.count;
@@ -131,7 +135,8 @@ static QuickAnswer solve(Problem *problem, Term *goal, Effort effort) {
       return QUICK_UNKNOWN;
     if (effort != EFFORT_FULL && (number + 1 == last || (is_whole && outcome == OUTCOME_SATISFIED))) {
       bool is_settled = outcome == OUTCOME_SATISFIED && (is_whole || fact_count > MAX_FACTS_WORTH_Z3);
-      return is_settled && is_within_fragment(graph, problem->viewpoint, denied) ? QUICK_INDEPENDENT : QUICK_UNKNOWN;
+      return is_settled && is_within_fragment(graph, problem->viewpoint, denied) ? QUICK_INDEPENDENT
+                                                                                 : QUICK_UNKNOWN;
     }
     egraph_undo(graph, trail_length);
   }
@@ -140,7 +145,8 @@ static QuickAnswer solve(Problem *problem, Term *goal, Effort effort) {
 QuickAnswer quick_prove(FactIndex *index, Lemmas *lemmas, Viewpoint viewpoint, Term *goal, Effort effort) {
   if (fact_index_states(index, goal) || fact_index_states(index, term_boolean(lemmas->logic, false)))
     return QUICK_PROVED;
-  Problem problem = {.index = index, .lemmas = lemmas, .viewpoint = viewpoint, .graph = {.arena = arena_create()}};
+  Problem problem = {
+      .index = index, .lemmas = lemmas, .viewpoint = viewpoint, .graph = {.arena = arena_create()}};
   fact_index_begin_search(index);
   QuickAnswer answer = solve(&problem, goal, effort);
   arena_destroy(problem.graph.arena);

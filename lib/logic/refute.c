@@ -26,7 +26,7 @@ static Decision justify(Egraph *graph, Node *node);
 
 static Decision justify_operands(Egraph *graph, Node *node) {
   Decision decision = {0};
-  FOR_EACH(operand, node->operands)
+  FOR_EACH (operand, node->operands)
     if (!decision.node)
       decision = justify(graph, operand);
   return decision;
@@ -36,7 +36,7 @@ static Decision justify_gate(Egraph *graph, Node *node) {
   Gate gate = gate_of(node->term->kind);
   if (!node_is(node, gate.decided))
     return justify_operands(graph, node);
-  FOR_EACH(operand, node->operands)
+  FOR_EACH (operand, node->operands)
     if (node_is(operand, gate.deciding[operand_index]))
       return justify(graph, operand);
   return (Decision){node->operands.items[0], gate.deciding[0]};
@@ -90,7 +90,8 @@ static Outcome search_cases(Search *search, size_t first, unsigned level) {
     if (graph->steps > search->max_steps)
       return OUTCOME_UNKNOWN;
     Decision decision = {0};
-    while (first < search->assertions.count && !(decision = justify(graph, search->assertions.items[first])).node)
+    while (first < search->assertions.count &&
+           !(decision = justify(graph, search->assertions.items[first])).node)
       first++;
     if (!decision.node)
       return check_arithmetic(search);
@@ -100,13 +101,17 @@ static Outcome search_cases(Search *search, size_t first, unsigned level) {
     if (outcome != OUTCOME_REFUTED || !(search->conflict & own))
       return outcome;
     egraph_undo(graph, trail_length);
-    egraph_assign(graph, decision.node, !decision.value, level < LAST_REASON ? search->conflict & ~own : search->conflict);
+    egraph_assign(graph, decision.node, !decision.value,
+                  level < LAST_REASON ? search->conflict & ~own : search->conflict);
   }
   search->conflict = graph->conflict;
   return OUTCOME_REFUTED;
 }
 
 Outcome refute_by_cases(Egraph *graph, Nodes assertions, uint64_t max_steps) {
-  Search search = {.graph = graph, .assertions = assertions, .arithmetic = arithmetic_create(graph), .max_steps = max_steps};
+  Search search = {.graph = graph,
+                   .assertions = assertions,
+                   .arithmetic = arithmetic_create(graph),
+                   .max_steps = max_steps};
   return search_cases(&search, 0, 0);
 }

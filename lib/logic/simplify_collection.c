@@ -126,7 +126,22 @@ static Term *simplify_is_prefix(Logic *logic, Term *prefix, Term *whole) {
   return term_equal(logic, prefix, start);
 }
 
+// A single byte cannot lie across a concatenation, so it is looked for on each side.
+static Term *simplify_has_substring(Logic *logic, Term *string, Term *part) {
+  if (part->kind != TERM_STRING || part->string.length != 1)
+    return NULL;
+  if (string->kind == TERM_STRING)
+    return term_boolean(logic, memchr(string->string.bytes, part->string.bytes[0], string->string.length));
+  int parts_left = MAX_MEASURED_PARTS;
+  if (string->kind != TERM_CONCAT || !has_few_parts(string, &parts_left))
+    return NULL;
+  Term *is_in_front = term_binary(logic, TERM_CONTAINS, term_operand(string, 0), part);
+  return term_or(logic, is_in_front, term_binary(logic, TERM_CONTAINS, term_operand(string, 1), part));
+}
+
 static Term *simplify_contains(Logic *logic, Term *collection, Term *element) {
+  if (collection->type->kind == TYPE_STRING)
+    return simplify_has_substring(logic, collection, element);
   if (is_empty(collection))
     return term_boolean(logic, false);
   bool adds = collection->kind == TERM_INSERT ||

@@ -24,10 +24,10 @@ struct Solver {
   Viewpoint viewpoint;
   SolverStatistics statistics;
   Map answers; // By the ids of the facts and the goal.
-  Map proofs; // By the id of the goal, newest first.
+  Map proofs;  // By the id of the goal, newest first.
   FactIndex index;
   Lemmas lemmas;
-  Smt *smt;    // Made on first need.
+  Smt *smt; // Made on first need.
 };
 
 bool viewpoint_sees_body(Viewpoint viewpoint, const Function *function) {

@@ -59,8 +59,8 @@ void solver_set_viewpoint(Solver *solver, Viewpoint viewpoint);
 Viewpoint solver_viewpoint(const Solver *solver);
 SolverStatistics solver_statistics(const Solver *solver);
 
-// A goal that is proved at one effort is proved at every effort from then on, also after more facts. Work is proportional to how
-// `facts` differs from that of the last question, not to its length.
+// A goal that is proved at one effort is proved at every effort from then on, also after more facts. Work is
+// proportional to how `facts` differs from that of the last question, not to its length.
 Verdict solver_prove(Solver *solver, Facts *facts, Term *goal, Effort effort);
 
 // For an unproved goal: the value of each of `shown`, in source syntax, in one case where the facts hold and

@@ -68,7 +68,7 @@ typedef enum {
 
   // Finite sets and maps.
   TERM_EMPTY,    // The empty set or map.
-  TERM_CONTAINS, // set, element; or map, key
+  TERM_CONTAINS, // set, element; or map, key; or string, substring
   TERM_INSERT,   // set, element
   TERM_REMOVE,   // set, element; or map, key
   TERM_UNION,
