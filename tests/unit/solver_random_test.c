@@ -2,6 +2,7 @@
 // STEEL_RANDOM_ROUNDS and STEEL_RANDOM_SEED make the run longer or different.
 #include "base/text.h"
 #include "logic/smt.h"
+#include "logic/tables.h"
 #include "support/term_reader.h"
 
 #include <criterion/criterion.h>
@@ -105,24 +106,33 @@ static void z3_must_agree(Term *claim, const char *text) {
   cr_expect_neq(verdict, VERDICT_UNPROVED, "Z3 does not confirm %s", text);
 }
 
+// Simplifies from the leaves up, has Z3 confirm each step, and counts the steps.
+static Term *simplify_with_checks(Term *written, long *steps) {
+  Logic *logic = vocabulary.logic;
+  struct Term shape = *written;
+  shape.operands = (Terms){0};
+  FOR_EACH (operand, written->operands)
+    VECTOR_PUSH(logic_arena(logic), shape.operands, simplify_with_checks(operand, steps));
+  Term *before = term_intern(logic, &shape);
+  Term *after = term_build(logic, &shape);
+  if (before != after) {
+    ++*steps;
+    Term equation = {
+        .kind = TERM_EQUAL, .type = type_basic(logic, TYPE_BOOL), .operands = TERMS(before, after)};
+    Term *claim = term_intern(logic, &equation);
+    z3_must_agree(claim, term_show(logic_arena(logic), claim));
+  }
+  return after;
+}
+
 Test(solver_random, simplifying_keeps_the_value) {
   long rounds = setting("STEEL_RANDOM_ROUNDS", DEFAULT_ROUNDS);
-  long simplified = 0;
+  long steps = 0;
   for (long round = 0; round < rounds; round++) {
     is_closed = below(4) == 0;
-    const char *text = random_text("BBBIIPLUS"[below(9)], 1 + below(3));
-    Term *written = read_as(text, true);
-    Term *simple = read_as(text, false);
-    if (written == simple)
-      continue;
-    simplified++;
-    // Hiding the two behind a variable keeps `==` from simplifying them again.
-    Logic *logic = vocabulary.logic;
-    Term *value = variable_create(logic, "value", written->type, VARIABLE_GHOST)->term;
-    z3_must_agree(term_implies(logic, term_equal(logic, value, written), term_equal(logic, value, simple)),
-                  text);
+    simplify_with_checks(read_as(random_text("BBBIIPLUS"[below(9)], 1 + below(4)), true), &steps);
   }
-  cr_expect_gt(simplified, rounds / 5);
+  cr_expect_gt(steps, rounds / 2);
 }
 
 Test(solver_random, what_is_proved_quickly_is_true) {
