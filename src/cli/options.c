@@ -46,10 +46,13 @@ static const struct {
   const char *word;
   unsigned value;
 } choices[] = {
-    {"text", FORMAT_TEXT},       {"json", FORMAT_JSON},    {"sarif", FORMAT_SARIF}, {"dot", FORMAT_DOT},
-    {"auto", COLOR_AUTO},        {"always", COLOR_ALWAYS}, {"never", COLOR_NEVER},  {"frame", MONITOR_FRAME},
-    {"full", MONITOR_FULL},      {"off", MONITOR_OFF},     {"tape", CHOOSE_TAPE},   {"pct", CHOOSE_PCT},
-    {"uniform", CHOOSE_UNIFORM},
+    {"text", FORMAT_TEXT},          {"json", FORMAT_JSON},
+    {"sarif", FORMAT_SARIF},        {"dot", FORMAT_DOT},
+    {"auto", COLOR_AUTO},           {"always", COLOR_ALWAYS},
+    {"never", COLOR_NEVER},         {"frame", MONITOR_FRAME},
+    {"full", MONITOR_FULL},         {"off", MONITOR_OFF},
+    {"tape", SCHEDULER_TAPE},       {"pct", SCHEDULER_PCT},
+    {"uniform", SCHEDULER_UNIFORM},
 };
 _Static_assert(sizeof(Format) == sizeof(unsigned), "a choice is stored as an unsigned");
 

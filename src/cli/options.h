@@ -1,7 +1,7 @@
 // The command line. One table of commands and one of options drive parsing, `--help` and suggestions.
 #pragma once
 
-#include "run/state.h"
+#include "schedule/scheduler.h"
 #include "syntax/loader.h"
 
 // clang-format off
@@ -79,12 +79,6 @@ typedef enum {
   COLOR_NEVER
 } ColorChoice;
 
-typedef enum {
-  CHOOSE_UNIFORM,
-  CHOOSE_TAPE,
-  CHOOSE_PCT
-} SchedulerChoice;
-
 // Inclusive, and never empty.
 typedef struct {
   uint64_t first;
@@ -100,7 +94,7 @@ typedef struct {
 
   Format format;
   ColorChoice color;
-  SchedulerChoice scheduler;
+  SchedulerKind scheduler;
   MonitorLevel monitor;
   SeedRange seeds;
   uint64_t seed;
