@@ -29,6 +29,13 @@ static const struct {
      "(+ $I $I)|(- $I $I)|(+ $I $K)|(- $I $K)|(* $K $I)|(/ $I $K)|(% $I $K)|(if $B $I $I)|(len $S)|(at $S "
      "$I)|"
      "(head $L)|(.x $U)|(.y $U)|(twice $I)|(half $I)|(hidden $I)"},
+    // Clauses over few atoms, which need many cases to refute.
+    {'C', "", "", "(or $A (or $A $A))|(=> $A $A)|(= $A $A)|(if $A $A $A)|(=> (and $A $A) $A)"},
+    {'A', "", "",
+     "a|b|(not c)|(not $A)|(not $A)|(= $N $N)|(< $N $N)|(<= $N $N)|(= r q)|(= q null)|(= r null)|(nil? "
+     "xs)|(= xs ys)|(= xs (Cons $N ys))|(= u (point $N $N))|(< (perm $N) p)|(< p 1/2)"},
+    {'N', "", "",
+     "x|y|z|x|y|z|0|1|(+ $N $N)|(* 2 $N)|(* -3 $N)|(% $N 2)|(/ $N 3)|(head xs)|(.x u)|(if $A x y)"},
     {'K', "0|1|2|2|3|-1|-2|5|$W", "2", "-3|4"},
     {'W', "9223372036854775807|-9223372036854775808|4611686018427387904", "4294967296",
      "18446744073709551616"},
@@ -81,7 +88,7 @@ static void write_term(Text *text, char sort, long depth) {
     row++;
   const char *leaves =
       is_closed || below(3) == 0 || sort == 'K' ? grammar[row].constants : grammar[row].variables;
-  const char *form = pick_form(depth > 0 && below(5) > 0 ? grammar[row].operations : leaves);
+  const char *form = pick_form(!*leaves || (depth > 0 && below(5) > 0) ? grammar[row].operations : leaves);
   for (; *form && *form != '|'; form++) {
     if (*form == '$')
       write_term(text, *++form, depth - 1);
@@ -135,18 +142,17 @@ Test(solver_random, simplifying_keeps_the_value) {
   cr_expect_gt(steps, rounds / 2);
 }
 
-Test(solver_random, what_is_proved_quickly_is_true) {
-  long rounds = setting("STEEL_RANDOM_ROUNDS", DEFAULT_ROUNDS);
+// Facts are added until the goal follows, so that most proofs need the last of them and some others.
+static void check_quick_proofs(char sort, int most_facts, long rounds) {
   long proved = 0;
   Logic *logic = vocabulary.logic;
   Solver *solver = solver_create(logic, 0);
   for (long round = 0; round < rounds; round++) {
-    // Facts are added until the goal follows, so that most proofs need the last of them and some others.
-    const char *claim = random_text('B', 1 + below(3));
+    const char *claim = random_text(sort, 1 + below(3));
     Term *goal = read_as(claim, false);
     Facts *facts = NULL;
-    for (int count = 0; count < 12 && goal->kind != TERM_BOOLEAN; count++) {
-      const char *text = random_text('B', 1 + below(3));
+    for (int count = 0; count < most_facts && goal->kind != TERM_BOOLEAN; count++) {
+      const char *text = random_text(sort, 1 + below(3));
       Term *fact = read_as(text, false);
       if (fact->kind == TERM_BOOLEAN)
         continue;
@@ -161,4 +167,12 @@ Test(solver_random, what_is_proved_quickly_is_true) {
   }
   cr_expect_gt(proved, rounds / 5);
   solver_destroy(solver);
+}
+
+Test(solver_random, what_is_proved_quickly_is_true) {
+  check_quick_proofs('B', 12, setting("STEEL_RANDOM_ROUNDS", DEFAULT_ROUNDS));
+}
+
+Test(solver_random, what_is_proved_by_many_cases_is_true) {
+  check_quick_proofs('C', 40, setting("STEEL_RANDOM_ROUNDS", DEFAULT_ROUNDS) / 3);
 }
