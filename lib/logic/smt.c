@@ -1,76 +1,24 @@
 // Runs queries. Z3's assertion stack holds one level for each fact, and one more for the goal.
 //
-// A goal gets up to four attempts, each only if it has something new to offer: patterns alone; a little more
-// fuel, with extensionality for arguments and other forms of the quantifiers; much more fuel; and instances
-// drawn from models. Only the first has the whole budget, so only it can end as out of budget.
+// The first attempt at a goal uses patterns alone. Later ones, on a share of the budget, are made only if
+// they have something new to offer: a little more fuel, with extensionality for arguments and other forms of
+// the quantifiers; much more fuel; stronger arithmetic; and instances drawn from models. A false goal is
+// expected to exhaust some of those, so that does not count as running out of budget, except in arithmetic.
 #include "logic/smt_context.h"
-
-#include <malloc.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/mman.h>
 
 enum {
   LATER_ATTEMPT_SHARE = 4,
-  MODEL_ATTEMPT_SHARE = 16,
-  MODEL_ROUNDS = 12,
-  MOST_INSTANCES = 20000,
-  // The wall-clock limit is there for the few loops in Z3 that do not count their steps.
-  SHORTEST_TIMEOUT_MS = 2000,
-  STEPS_PER_MS = 250,
-  CONTEXT_HEAP_SIZE = 30 << 20,
-  HUGE_PAGE_SIZE = 2 << 20,
+  OTHER_ENGINE_SHARE = 32,
+  FIRST_NONLINEAR_SHARE = 16,
+  A_LITTLE_FUEL = 2,
+  MUCH_FUEL = 16,
 };
 
-// A context fills 17 MB of tables when it is made, and faulting those in page by page takes longer than
-// checking most programs. So the allocator is left holding a stretch of huge pages for them.
-static void prepare_heap(void) {
-#if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
-  mallopt(M_MMAP_THRESHOLD, CONTEXT_HEAP_SIZE + HUGE_PAGE_SIZE);
-  mallopt(M_TRIM_THRESHOLD, 4 * CONTEXT_HEAP_SIZE);
-  char *volatile block = malloc(CONTEXT_HEAP_SIZE);
-  if (block)
-    madvise(block + (-(uintptr_t)block & (HUGE_PAGE_SIZE - 1)), CONTEXT_HEAP_SIZE - HUGE_PAGE_SIZE,
-            MADV_HUGEPAGE);
-  free(block);
-#endif
-}
-
-static Z3_solver create_solver(Smt *smt, bool uses_models) {
-  Z3_context z3 = smt->z3;
-  Z3_solver solver = Z3_mk_simple_solver(z3);
-  if (!solver)
-    out_of_memory();
-  Z3_solver_inc_ref(z3, solver);
-  Z3_params options = Z3_mk_params(z3);
-  if (!options)
-    out_of_memory();
-  Z3_params_inc_ref(z3, options);
-  Z3_params_set_bool(z3, options, Z3_mk_string_symbol(z3, "ctrl_c"), false);
-  Z3_params_set_bool(z3, options, Z3_mk_string_symbol(z3, "auto_config"), false);
-  Z3_params_set_bool(z3, options, Z3_mk_string_symbol(z3, "mbqi"), uses_models);
-  Z3_params_set_uint(z3, options, Z3_mk_string_symbol(z3, "mbqi.max_iterations"), MODEL_ROUNDS);
-  Z3_params_set_uint(z3, options, Z3_mk_string_symbol(z3, "qi.max_instances"), MOST_INSTANCES);
-  Z3_params_set_double(z3, options, Z3_mk_string_symbol(z3, "qi.eager_threshold"), WEIGHT_LIMIT);
-  Z3_params_set_double(z3, options, Z3_mk_string_symbol(z3, "qi.lazy_threshold"), WEIGHT_LIMIT);
-  Z3_solver_set_params(z3, solver, options);
-  Z3_params_dec_ref(z3, options);
-  return solver;
-}
-
 Smt *smt_create(Logic *logic) {
-  prepare_heap();
   Arena *arena = arena_create();
   Smt *smt = ARENA_NEW(arena, Smt);
-  *smt = (Smt){.logic = logic, .arena = arena, .keys = {.arena = arena}};
-  Z3_config config = Z3_mk_config();
-  smt->z3 = config ? Z3_mk_context(config) : NULL;
-  if (!smt->z3)
-    out_of_memory();
-  Z3_del_config(config);
-  // The default handler exits. Without one, a call that fails returns NULL and sets the error code.
-  Z3_set_error_handler(smt->z3, NULL);
-  smt->solver = create_solver(smt, false);
+  *smt = (Smt){.logic = logic, .arena = arena, .keys = {.arena = arena}, .z3 = smt_start_z3()};
+  smt->solver = smt_create_solver(smt, ENGINE_PATTERNS);
   return smt;
 }
 
@@ -85,10 +33,11 @@ void smt_destroy(Smt *smt) {
 // After an error or an interrupted search, the solver's stack cannot be relied on.
 static void start_afresh(Smt *smt) {
   Z3_solver_dec_ref(smt->z3, smt->solver);
-  smt->solver = create_solver(smt, false);
+  smt->solver = smt_create_solver(smt, ENGINE_PATTERNS);
   smt->scope = (Scope){0};
   smt->saved.count = 0;
   smt->has_failed = false;
+  smt->was_interrupted = false;
 }
 
 static void push(Smt *smt) {
@@ -156,59 +105,41 @@ static void deny(Smt *smt, Term *goal) {
   smt_describe_pending(smt);
 }
 
-static void set_limit(Smt *smt, const char *name, uint64_t value) {
-  unsigned clamped = value < 1 ? 1 : value > INT32_MAX ? INT32_MAX : (unsigned)value;
-  Z3_update_param_value(smt->z3, name, arena_format(smt->arena, "%u", clamped));
-}
-
-static Verdict check(Smt *smt, Z3_solver solver, uint64_t budget) {
-  if (smt->has_failed)
-    return VERDICT_UNPROVED;
-  set_limit(smt, "rlimit", budget);
-  set_limit(smt, "timeout", SHORTEST_TIMEOUT_MS + budget / STEPS_PER_MS);
-  Z3_lbool answer = Z3_solver_check(smt->z3, solver);
-  smt->has_failed = Z3_get_error_code(smt->z3) != Z3_OK;
-  if (smt->has_failed || answer == Z3_L_TRUE)
-    return VERDICT_UNPROVED;
-  if (answer == Z3_L_FALSE)
-    return VERDICT_PROVED;
-  const char *reason = Z3_solver_get_reason_unknown(smt->z3, solver);
-  bool is_exhausted = strstr(reason, "resource") || strstr(reason, "canceled") || strstr(reason, "timeout");
-  return is_exhausted ? VERDICT_OUT_OF_BUDGET : VERDICT_UNPROVED;
-}
-
-// Instantiation from models cannot be switched on in a running solver, so this takes a new one.
-static bool is_proved_from_models(Smt *smt, uint64_t budget) {
-  Z3_ast_vector assertions = smt->has_failed ? NULL : Z3_solver_get_assertions(smt->z3, smt->solver);
-  if (!assertions)
-    return false;
-  Z3_ast_vector_inc_ref(smt->z3, assertions);
-  // This option is a string, which can only be set for the whole process.
-  Z3_global_param_set("smt.mbqi.id", PROGRAM_QUANTIFIER);
-  Z3_solver solver = create_solver(smt, true);
-  for (unsigned index = 0; index < Z3_ast_vector_size(smt->z3, assertions); index++)
-    Z3_solver_assert(smt->z3, solver, Z3_ast_vector_get(smt->z3, assertions, index));
-  Z3_ast_vector_dec_ref(smt->z3, assertions);
-  Verdict verdict = check(smt, solver, budget);
+static Answer check_with(Smt *smt, Engine engine, uint64_t budget) {
+  Z3_solver solver = smt_copy_solver(smt, engine);
+  Answer answer = smt_check(smt, solver, budget / OTHER_ENGINE_SHARE);
   Z3_solver_dec_ref(smt->z3, solver);
-  return verdict == VERDICT_PROVED;
+  return answer;
 }
 
-static Verdict try_harder(Smt *smt, uint64_t budget) {
-  Verdict verdict = VERDICT_UNPROVED;
-  bool has_more = smt_unfold_further(smt, 2);
+static Answer check_nonlinear(Smt *smt, uint64_t budget) {
+  Answer first = smt_check(smt, smt->solver, budget / FIRST_NONLINEAR_SHARE);
+  if (first == ANSWER_UNSATISFIABLE || first == ANSWER_SATISFIABLE)
+    return first;
+  Answer second = check_with(smt, ENGINE_NONLINEAR, budget);
+  if (first != ANSWER_EXHAUSTED || second != ANSWER_EXHAUSTED)
+    return second;
+  return smt_check(smt, smt->solver, budget) == ANSWER_UNSATISFIABLE ? ANSWER_UNSATISFIABLE
+                                                                     : ANSWER_EXHAUSTED;
+}
+
+static Answer attempt(Smt *smt, uint64_t budget) {
+  return smt->scope.is_nonlinear ? check_nonlinear(smt, budget) : smt_check(smt, smt->solver, budget);
+}
+
+static bool is_proved_later(Smt *smt, uint64_t budget) {
+  bool has_more = smt_unfold_further(smt, A_LITTLE_FUEL);
   has_more |= smt_compare_arguments(smt);
   has_more |= smt_restate_quantifiers(smt);
-  if (has_more)
-    verdict = check(smt, smt->solver, budget / LATER_ATTEMPT_SHARE);
-  if (verdict == VERDICT_UNPROVED && smt_unfold_further(smt, 16))
-    verdict = check(smt, smt->solver, budget / LATER_ATTEMPT_SHARE);
-  if (verdict != VERDICT_PROVED && smt->scope.wants_witnesses &&
-      is_proved_from_models(smt, budget / MODEL_ATTEMPT_SHARE))
-    return VERDICT_PROVED;
-  return verdict;
+  Answer answer = has_more ? attempt(smt, budget / LATER_ATTEMPT_SHARE) : ANSWER_UNKNOWN;
+  if (answer != ANSWER_UNSATISFIABLE && answer != ANSWER_EXHAUSTED && smt_unfold_further(smt, MUCH_FUEL))
+    answer = attempt(smt, budget / LATER_ATTEMPT_SHARE);
+  if (answer != ANSWER_UNSATISFIABLE && smt->scope.wants_witnesses)
+    answer = check_with(smt, ENGINE_MODELS, budget);
+  return answer == ANSWER_UNSATISFIABLE;
 }
 
+// Returns the level to go back to.
 static size_t begin_query(Smt *smt, Viewpoint viewpoint, Facts *facts, Term *goal) {
   synchronize(smt, viewpoint, facts);
   size_t level = smt->saved.count;
@@ -217,53 +148,58 @@ static size_t begin_query(Smt *smt, Viewpoint viewpoint, Facts *facts, Term *goa
   return level;
 }
 
-static void end_query(Smt *smt, size_t level, Verdict last) {
-  if (smt->has_failed || last == VERDICT_OUT_OF_BUDGET)
+static void end_query(Smt *smt, size_t level) {
+  pop_to(smt, level);
+  if (smt->has_failed || smt->was_interrupted)
     start_afresh(smt);
-  else
-    pop_to(smt, level);
 }
 
 Verdict smt_prove(Smt *smt, Viewpoint viewpoint, Facts *facts, Term *goal, uint64_t budget) {
   size_t level = begin_query(smt, viewpoint, facts, goal);
-  Verdict first = check(smt, smt->solver, budget);
-  Verdict last = first == VERDICT_UNPROVED ? try_harder(smt, budget) : first;
-  end_query(smt, level, last);
-  if (logic_is_exhausted(smt->logic))
-    return VERDICT_UNPROVED;
-  return last == VERDICT_PROVED ? last : first;
+  Answer first = attempt(smt, budget);
+  bool is_proved = first == ANSWER_UNSATISFIABLE || is_proved_later(smt, budget);
+  end_query(smt, level);
+  if (is_proved && !logic_is_exhausted(smt->logic))
+    return VERDICT_PROVED;
+  return first == ANSWER_EXHAUSTED ? VERDICT_OUT_OF_BUDGET : VERDICT_UNPROVED;
 }
 
-// Keeps the bounds on `shown` if they leave the goal unproved.
-static bool try_bounds(Smt *smt, Terms shown, long limit, uint64_t budget) {
+// Shows the values in a model in which they are at most `limit`, or in any model if that is 0.
+static bool show_model(Smt *smt, Arena *arena, Terms shown, const char **values, long limit,
+                       uint64_t budget) {
   size_t level = smt->saved.count;
   push(smt);
-  FOR_EACH (term, shown)
-    smt_assert(smt, smt_smallness(smt, term, limit));
-  smt_describe_pending(smt);
-  if (check(smt, smt->solver, budget) == VERDICT_UNPROVED)
-    return true;
-  pop_to(smt, level);
-  return false;
-}
-
-const char **smt_counterexample(Smt *smt, Arena *arena, Viewpoint viewpoint, Facts *facts, Term *goal,
-                                Terms shown, uint64_t budget) {
-  const char **values = ARENA_ARRAY(arena, const char *, shown.count);
-  begin_query(smt, viewpoint, facts, goal);
+  if (limit > 0)
+    FOR_EACH (term, shown)
+      smt_assert(smt, smt_smallness(smt, term, limit));
   Formulas formulas = smt_translate_all(smt, shown);
-  smt_describe_pending(smt);
-  smt_unfold_further(smt, 4);
-  uint64_t share = budget / MODEL_ATTEMPT_SHARE;
-  bool has_model = try_bounds(smt, shown, 2, share) || try_bounds(smt, shown, 100, share) ||
-                   check(smt, smt->solver, budget) == VERDICT_UNPROVED;
-  Z3_model model = has_model && !smt->has_failed ? Z3_solver_get_model(smt->z3, smt->solver) : NULL;
+  Z3_solver solver = smt->scope.is_nonlinear ? smt_copy_solver(smt, ENGINE_NONLINEAR) : smt->solver;
+  Answer answer = smt_check(smt, solver, budget);
+  bool has_model = !smt->has_failed && (answer == ANSWER_SATISFIABLE || answer == ANSWER_UNKNOWN);
+  Z3_model model = has_model ? Z3_solver_get_model(smt->z3, solver) : NULL;
   if (model) {
     Z3_model_inc_ref(smt->z3, model);
     FOR_EACH (term, shown)
       values[term_index] = smt_show_value(smt, arena, model, term->type, formulas.items[term_index]);
     Z3_model_dec_ref(smt->z3, model);
   }
-  start_afresh(smt);
+  if (solver != smt->solver)
+    Z3_solver_dec_ref(smt->z3, solver);
+  pop_to(smt, level);
+  return model != NULL;
+}
+
+const char **smt_counterexample(Smt *smt, Arena *arena, Viewpoint viewpoint, Facts *facts, Term *goal,
+                                Terms shown, uint64_t budget) {
+  static const long limits[] = {2, 100, 0};
+  const char **values = ARENA_ARRAY(arena, const char *, shown.count);
+  size_t level = begin_query(smt, viewpoint, facts, goal);
+  smt_translate_all(smt, shown);
+  smt_describe_pending(smt);
+  smt_unfold_further(smt, 2 * A_LITTLE_FUEL);
+  for (size_t index = 0; index < ARRAY_LENGTH(limits); index++)
+    if (show_model(smt, arena, shown, values, limits[index], budget / OTHER_ENGINE_SHARE))
+      break;
+  end_query(smt, level);
   return values;
 }

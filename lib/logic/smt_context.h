@@ -38,7 +38,8 @@ typedef struct {
   Deferred *calls;       // Those that ran out of fuel.
   Deferred *arguments;   // Collections that are passed to an uninterpreted symbol.
   Deferred *quantifiers; // Closed ones, each with the boolean constant that names it.
-  bool wants_witnesses;  // Some quantifier may need an instance that no pattern finds.
+  bool is_nonlinear;
+  bool wants_witnesses; // Some quantifier may need an instance that no pattern finds.
 } Scope;
 
 // A term whose meaning is still to be asserted. The queue keeps long chains of definitions off the C stack.
@@ -53,7 +54,8 @@ struct Smt {
   Arena *arena;
   Z3_context z3;
   Z3_solver solver;
-  bool has_failed; // Z3 reported an error. Formulas may be NULL, and the current query proves nothing.
+  bool has_failed;      // Z3 reported an error. Formulas may be NULL, and the current query proves nothing.
+  bool was_interrupted; // `solver` ran out of budget during the current query.
 
   // These last as long as the context.
   Interner keys;
@@ -92,6 +94,29 @@ enum {
   WEIGHT_HEAVY = 16,
   WEIGHT_LIMIT = 60,
 };
+
+// ---- smt_engine.c
+
+typedef enum {
+  ENGINE_PATTERNS,  // The incremental one.
+  ENGINE_NONLINEAR, // Tries harder on products.
+  ENGINE_MODELS,    // Also instantiates the program's quantifiers from candidate models.
+} Engine;
+
+typedef enum {
+  ANSWER_UNSATISFIABLE,
+  ANSWER_SATISFIABLE,
+  ANSWER_UNKNOWN, // Z3 had nothing more to try, or failed.
+  ANSWER_EXHAUSTED,
+} Answer;
+
+Z3_context smt_start_z3(void);
+
+// The caller holds one reference. A copy has the assertions of `smt->solver`.
+Z3_solver smt_create_solver(Smt *smt, Engine engine);
+Z3_solver smt_copy_solver(Smt *smt, Engine engine);
+
+Answer smt_check(Smt *smt, Z3_solver solver, uint64_t budget);
 
 // ---- smt_formula.c: building and asserting. Once `has_failed` is set these do nothing and return NULL.
 
@@ -164,6 +189,9 @@ typedef struct {
 Z3_sort smt_sort(Smt *smt, Type *type);
 const ConstructorSymbols *smt_constructor(Smt *smt, Type *data, const Constructor *constructor);
 
+// False for an instance that had to be left uninterpreted.
+bool smt_is_datatype(Smt *smt, Type *type);
+
 // Strings are sequences of integers here; every other type is itself.
 Type *smt_representation(Smt *smt, Type *type);
 
@@ -229,6 +257,11 @@ Z3_ast smt_operation(Smt *smt, Type *type, const char *name, Formulas arguments)
 // The same, but without putting the operation in use: for a trigger, or to read a model.
 Z3_ast smt_mention(Smt *smt, Type *type, const char *name, Formulas arguments);
 
+// ---- smt_arithmetic.c
+
+Z3_ast smt_product(Smt *smt, Term *product);
+Z3_ast smt_division(Smt *smt, Term *term); // A quotient or a remainder.
+
 // ---- smt_sequence.c
 
 Z3_ast smt_sequence_literal(Smt *smt, Term *literal);
@@ -286,6 +319,10 @@ void smt_choose_triggers(Smt *smt, Universal *universal, Formulas hints);
 
 // Changes variables so that an argument such as `i + 1` becomes a variable. Returns whether there was one.
 bool smt_shift_variables(Smt *smt, Universal *universal);
+
+// Narrows `universal` to the instances that the equations in its body suggest. Returns whether there were
+// any.
+bool smt_solve_variables(Smt *smt, Universal *universal);
 
 // ---- smt_model.c
 

@@ -52,22 +52,21 @@ static Z3_ast fields_agree(Smt *smt, Type *data, const Constructor *constructor,
 
 // Here and below, a term only stands for its type.
 static void describe_same(Smt *smt, Term *example) {
-  if (!smt_may_unfold(smt))
-    return;
   Type *data = example->type;
   Z3_ast left = smt_fresh_constant(smt, data);
   Z3_ast right = smt_fresh_constant(smt, data);
   Z3_ast same = apply_same(smt, data, left, right);
   Formulas cases = {0};
   VECTOR_PUSH(smt->arena, cases, SMT(EQUAL, left, right));
-  FOR_EACH (constructor, data->datatype->constructors)
-    VECTOR_PUSH(smt->arena, cases, fields_agree(smt, data, constructor, left, right));
+  if (smt_is_datatype(smt, data))
+    FOR_EACH (constructor, data->datatype->constructors)
+      VECTOR_PUSH(smt->arena, cases, fields_agree(smt, data, constructor, left, right));
   smt_assert_for_all(smt, FORMULAS(left, right), same, WEIGHT_MEDIUM,
                      SMT(IF, same, cases.items[0], SMT(NOT, smt_operate(smt, OPERATOR_OR, cases))));
 }
 
 static void describe_type_once(Smt *smt, Type *type, TermKind topic, void (*describe)(Smt *smt, Term *term)) {
-  if (smt_mark(smt, type, topic))
+  if (smt_mark(smt, type, topic) && smt_may_unfold(smt))
     smt_describe_later(smt, describe, smt_placeholder(smt, 0, type));
 }
 
@@ -143,14 +142,11 @@ static void describe_rank(Smt *smt, Term *example) {
   Z3_ast value = smt_fresh_constant(smt, type);
   Z3_ast rank = smt_rank(smt, type, value);
   smt_assert_for_all(smt, FORMULAS(value), rank, WEIGHT_LIGHT, SMT(LESS_EQUAL, smt_integer(smt, 0), rank));
-  if (!has_height(type) || !smt_may_unfold(smt))
-    return;
-  if (type->kind == TYPE_SEQ) {
+  if (type->kind == TYPE_SEQ && has_height(type))
     describe_element_ranks(smt, type);
-    return;
-  }
-  FOR_EACH (constructor, type->datatype->constructors)
-    describe_field_ranks(smt, type, constructor);
+  if (smt_is_datatype(smt, type))
+    FOR_EACH (constructor, type->datatype->constructors)
+      describe_field_ranks(smt, type, constructor);
 }
 
 Z3_ast smt_rank(Smt *smt, Type *type, Z3_ast value) {

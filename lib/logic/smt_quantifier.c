@@ -64,8 +64,30 @@ Z3_ast smt_quantifier(Smt *smt, Term *quantifier) {
   return quantifier->kind == TERM_EXISTS ? SMT(NOT, formula) : formula;
 }
 
+static void assert_consequence(Smt *smt, Z3_ast name, Universal universal) {
+  if (universal.triggers.count == 0)
+    smt_choose_triggers(smt, &universal, (Formulas){0});
+  smt_assert(smt, SMT(IMPLIES, name, smt_universal(smt, universal)));
+}
+
+// The witness of an `exists` is often the solution of one of its equations.
+static bool assert_solved(Smt *smt, Deferred *quantifier, Universal universal) {
+  if (quantifier->term->kind != TERM_EXISTS || !smt_solve_variables(smt, &universal))
+    return false;
+  assert_consequence(smt, quantifier->formula, universal);
+  return true;
+}
+
+static bool assert_shifted(Smt *smt, Deferred *quantifier, Universal universal) {
+  if (!smt_shift_variables(smt, &universal))
+    return false;
+  universal.weight = WEIGHT_HEAVY;
+  assert_consequence(smt, quantifier->formula, universal);
+  return true;
+}
+
 typedef struct {
-  Z3_ast name;
+  Deferred *quantifier;
   size_t cases;
 } Split;
 
@@ -109,24 +131,22 @@ static void split_variables(Smt *smt, Split *split, Opening opening, size_t next
     }
   }
   split->cases++;
-  smt_assert(smt, SMT(IMPLIES, split->name, smt_universal(smt, translate_opening(smt, &opening))));
+  Universal universal = translate_opening(smt, &opening);
+  assert_consequence(smt, split->quantifier->formula, universal);
+  assert_solved(smt, split->quantifier, universal);
 }
 
 static bool restate(Smt *smt, Deferred *quantifier) {
   const Opening *opening = opening_of(smt, quantifier->term);
-  Split split = {.name = quantifier->formula};
+  Split split = {.quantifier = quantifier};
   FOR_EACH (variable, opening->variables)
     if (variable->type->kind == TYPE_DATA) {
       split_variables(smt, &split, *opening, 0, opening->variables.count, 0);
       return true;
     }
-  Universal shifted = translate_opening(smt, opening);
-  if (!smt_shift_variables(smt, &shifted))
-    return false;
-  shifted.weight = WEIGHT_HEAVY;
-  smt_choose_triggers(smt, &shifted, (Formulas){0});
-  smt_assert(smt, SMT(IMPLIES, quantifier->formula, smt_universal(smt, shifted)));
-  return true;
+  Universal universal = translate_opening(smt, opening);
+  bool has_solved = assert_solved(smt, quantifier, universal);
+  return assert_shifted(smt, quantifier, universal) || has_solved;
 }
 
 bool smt_restate_quantifiers(Smt *smt) {

@@ -11,11 +11,19 @@ enum {
 };
 
 static const Operation sequence_operations[] = {
-    {"len", "s", 'i'},       {"at", "si", 'x'},     {"slice", "sij", 's'},    {"concat", "st", 's'},
-    {"update", "six", 's'},  {"repeat", "ix", 's'}, {"is_prefix", "st", 'B'}, {"count", "sx", 'i'},
-    {"equal", "st", 'B'},    {"empty", "", 's'},    {"mismatch", "st", 'i'}, // The first index at which two
-                                                                             // sequences differ, if there is
-                                                                             // one.
+    {"len", "s", 'i'},
+    {"at", "si", 'x'},
+    {"slice", "sij", 's'},
+    {"concat", "st", 's'},
+    {"update", "six", 's'},
+    {"repeat", "ix", 's'},
+    {"is_prefix", "st", 'B'},
+    {"count", "sx", 'i'},
+    {"equal", "st", 'B'},
+    {"empty", "", 's'},
+    {"mismatch", "st", 'i'}, // The first index at which two
+                             // sequences differ, if there is
+                             // one.
     {"position", "sx", 'i'}, // The first index of an element, if it occurs.
 };
 

@@ -2,12 +2,20 @@
 #include "logic/smt_context.h"
 
 static const Operation set_operations[] = {
-    {"len", "s", 'i'},        {"contains", "sx", 'B'}, {"empty", "", 's'},          {"insert", "sx", 's'},
-    {"remove", "sx", 's'},    {"union", "st", 's'},    {"intersection", "st", 's'}, {"difference", "st", 's'},
-    {"is_subset", "st", 'B'}, {"equal", "st", 'B'},    {"mismatch", "st", 'x'}, // An element of just one of
-                                                                                // two sets, if there is one.
-    {"excess", "st", 'x'}, // An element of the first set that the second lacks, if there is one.
-    {"member", "s", 'x'},  // An element, if there is one.
+    {"len", "s", 'i'},
+    {"contains", "sx", 'B'},
+    {"empty", "", 's'},
+    {"insert", "sx", 's'},
+    {"remove", "sx", 's'},
+    {"union", "st", 's'},
+    {"intersection", "st", 's'},
+    {"difference", "st", 's'},
+    {"is_subset", "st", 'B'},
+    {"equal", "st", 'B'},
+    {"mismatch", "st", 'x'}, // An element of just one of
+                             // two sets, if there is one.
+    {"excess", "st", 'x'},   // An element of the first set that the second lacks, if there is one.
+    {"member", "s", 'x'},    // An element, if there is one.
 };
 
 static const Axiom set_axioms[] = {

@@ -145,6 +145,11 @@ Z3_sort smt_sort(Smt *smt, Type *type) {
   return sort;
 }
 
+bool smt_is_datatype(Smt *smt, Type *type) {
+  Z3_sort sort = smt_sort(smt, type);
+  return sort && Z3_get_sort_kind(smt->z3, sort) == Z3_DATATYPE_SORT;
+}
+
 const ConstructorSymbols *smt_constructor(Smt *smt, Type *data, const Constructor *constructor) {
   smt_sort(smt, data);
   ConstructorSymbols *symbols = map_get(&smt->constructors, pair_key(data->id, constructor->index));

@@ -106,18 +106,6 @@ static Z3_ast translate_operator(Smt *smt, Operator operation, Term *term) {
   return smt_operate(smt, operation, smt_translate_all(smt, term->operands));
 }
 
-// Versions of Z3 differ on a zero divisor, so it is kept from them.
-static Z3_ast translate_division(Smt *smt, Operator operation, Term *term) {
-  Term *divisor = term_operand(term, 1);
-  Z3_ast quotient = translate_operator(smt, operation, term);
-  if (divisor->kind == TERM_NUMBER && mpq_sgn(divisor->number) != 0)
-    return quotient;
-  Term *zero =
-      divisor->type->kind == TYPE_INT ? term_integer(smt->logic, 0) : term_fraction(smt->logic, 0, 1);
-  Z3_ast is_zero = SMT(EQUAL, smt_translate(smt, divisor), smt_translate(smt, zero));
-  return SMT(IF, is_zero, translate_uninterpreted(smt, term), quotient);
-}
-
 static bool is_bare_constructor(Term *term) {
   return term->kind == TERM_CONSTRUCT && term->operands.count == 0;
 }
@@ -193,11 +181,10 @@ static Z3_ast translate_kind(Smt *smt, Term *term) {
   case TERM_SUBTRACT:
     return translate_operator(smt, OPERATOR_SUBTRACT, term);
   case TERM_MULTIPLY:
-    return translate_operator(smt, OPERATOR_MULTIPLY, term);
+    return smt_product(smt, term);
   case TERM_DIVIDE:
-    return translate_division(smt, OPERATOR_DIVIDE, term);
   case TERM_REMAINDER:
-    return translate_division(smt, OPERATOR_REMAINDER, term);
+    return smt_division(smt, term);
   case TERM_TO_PERM:
     return translate_operator(smt, OPERATOR_TO_REAL, term);
   case TERM_CONSTRUCT:

@@ -29,6 +29,7 @@ typedef struct {
   Nodes candidates;
   Nodes fallbacks;
   Nodes offsets; // Sums that are arguments of uninterpreted symbols.
+  Nodes equations;
 } Search;
 
 static Z3_decl_kind kind_of(Z3_context z3, Z3_ast formula) {
@@ -84,6 +85,8 @@ static void classify_application(Search *search, Node *node, Formulas arguments)
     const Node *child = visit(search, argument);
     node->is_covered |= child->is_covered && child->variables == node->variables;
   }
+  if (kind == Z3_OP_EQ && node->variables && !node->has_inner)
+    VECTOR_PUSH(smt->arena, search->equations, node);
   if (!node->is_plain || !node->variables || node->is_covered)
     return;
   Z3_func_decl symbol = Z3_get_app_decl(smt->z3, Z3_to_app(smt->z3, node->formula));
@@ -239,4 +242,70 @@ bool smt_shift_variables(Smt *smt, Universal *universal) {
     }
   }
   return has_shifted;
+}
+
+static Z3_ast select_field(Smt *smt, Z3_ast construction, size_t field, Z3_ast value) {
+  Z3_sort sort = Z3_get_sort(smt->z3, construction);
+  Z3_func_decl constructor = Z3_get_app_decl(smt->z3, Z3_to_app(smt->z3, construction));
+  for (unsigned index = 0; index < Z3_get_datatype_sort_num_constructors(smt->z3, sort); index++)
+    if (Z3_get_datatype_sort_constructor(smt->z3, sort, index) == constructor)
+      return smt_apply(smt, Z3_get_datatype_sort_constructor_accessor(smt->z3, sort, index, (unsigned)field),
+                       FORMULAS(value));
+  return smt_checked(smt, NULL);
+}
+
+// What the argument at `position` of `formula` should be, for `formula` to be `value`. NULL if there is no
+// telling.
+static Z3_ast invert(Smt *smt, Z3_ast formula, size_t position, Z3_ast value) {
+  Z3_decl_kind kind = kind_of(smt->z3, formula);
+  Formulas arguments = arguments_of(smt, formula);
+  if (kind == Z3_OP_DT_CONSTRUCTOR)
+    return select_field(smt, formula, position, value);
+  if (kind == Z3_OP_ITE)
+    return position > 0 ? value : NULL;
+  if (arguments.count != 2 || (kind != Z3_OP_ADD && kind != Z3_OP_SUB))
+    return NULL;
+  Z3_ast other = arguments.items[1 - position];
+  if (kind == Z3_OP_ADD)
+    return SMT(SUBTRACT, value, other);
+  return position == 0 ? SMT(ADD, value, other) : SMT(SUBTRACT, other, value);
+}
+
+// A guess at the variable at `index` that makes `formula` equal to `value`, or NULL. It follows one path
+// only.
+static Z3_ast solve(Search *search, size_t index, Z3_ast formula, Z3_ast value) {
+  if (!value || formula == search->variables.items[index])
+    return value && !(visit(search, value)->variables >> index & 1) ? value : NULL;
+  Formulas arguments = arguments_of(search->smt, formula);
+  for (size_t position = arguments.count; position-- > 0;)
+    if (visit(search, arguments.items[position])->variables >> index & 1)
+      return solve(search, index, arguments.items[position], invert(search->smt, formula, position, value));
+  return NULL;
+}
+
+static Z3_ast solution_for(Smt *smt, const Universal *universal, size_t index) {
+  Search search = {.smt = smt, .variables = universal->variables};
+  visit(&search, universal->body);
+  FOR_EACH (equation, search.equations) {
+    Formulas sides = arguments_of(smt, equation->formula);
+    for (size_t side = 0; side < 2; side++) {
+      Z3_ast solution = solve(&search, index, sides.items[side], sides.items[1 - side]);
+      if (solution)
+        return solution;
+    }
+  }
+  return NULL;
+}
+
+bool smt_solve_variables(Smt *smt, Universal *universal) {
+  bool has_solved = false;
+  FOR_EACH (variable, universal->variables) {
+    Z3_ast solution = is_searchable(smt, universal) ? solution_for(smt, universal, variable_index) : NULL;
+    if (!solution)
+      continue;
+    universal->body = substitute(smt, universal->body, FORMULAS(variable), FORMULAS(solution));
+    universal->triggers = (Triggers){0};
+    has_solved = true;
+  }
+  return has_solved;
 }

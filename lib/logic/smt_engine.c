@@ -1,0 +1,128 @@
+// Starts Z3, and sets up and runs its solvers.
+#include "logic/smt_context.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <time.h>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+enum {
+  MODEL_ROUNDS = 12,
+  MOST_INSTANCES = 20000,
+  // Z3's older arithmetic counts its steps faithfully and soon gives up on products. The newer one does more
+  // with them, but its steps can take any time.
+  OLDER_ARITHMETIC = 2,
+  NEWER_ARITHMETIC = 6,
+  // The wall-clock limit is there for the loops in Z3 that do not count their steps.
+  SHORTEST_TIMEOUT_MS = 3000,
+  STEPS_PER_MS = 250,
+  CONTEXT_HEAP_SIZE = 30 << 20,
+  HUGE_PAGE_SIZE = 2 << 20,
+};
+
+// A context fills 17 MB of tables when it is made, and faulting those in page by page takes longer than
+// checking most programs. So the allocator is left holding a stretch of huge pages for them.
+static void prepare_heap(void) {
+#if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
+  mallopt(M_MMAP_THRESHOLD, CONTEXT_HEAP_SIZE + HUGE_PAGE_SIZE);
+  mallopt(M_TRIM_THRESHOLD, 4 * CONTEXT_HEAP_SIZE);
+  char *volatile block = malloc(CONTEXT_HEAP_SIZE);
+  if (block)
+    madvise(block + (-(uintptr_t)block & (HUGE_PAGE_SIZE - 1)), CONTEXT_HEAP_SIZE - HUGE_PAGE_SIZE,
+            MADV_HUGEPAGE);
+  free(block);
+#endif
+}
+
+Z3_context smt_start_z3(void) {
+  prepare_heap();
+  Z3_config config = Z3_mk_config();
+  Z3_context z3 = config ? Z3_mk_context(config) : NULL;
+  if (!z3)
+    out_of_memory();
+  Z3_del_config(config);
+  // The default handler exits. Without one, a call that fails returns NULL and sets the error code.
+  Z3_set_error_handler(z3, NULL);
+  return z3;
+}
+
+static void set_options(Z3_context z3, Z3_params options, Engine engine) {
+  Z3_params_set_bool(z3, options, Z3_mk_string_symbol(z3, "ctrl_c"), false);
+  Z3_params_set_bool(z3, options, Z3_mk_string_symbol(z3, "auto_config"), false);
+  Z3_params_set_bool(z3, options, Z3_mk_string_symbol(z3, "mbqi"), engine == ENGINE_MODELS);
+  Z3_params_set_uint(z3, options, Z3_mk_string_symbol(z3, "mbqi.max_iterations"), MODEL_ROUNDS);
+  Z3_params_set_uint(z3, options, Z3_mk_string_symbol(z3, "qi.max_instances"), MOST_INSTANCES);
+  Z3_params_set_double(z3, options, Z3_mk_string_symbol(z3, "qi.eager_threshold"), WEIGHT_LIMIT);
+  Z3_params_set_double(z3, options, Z3_mk_string_symbol(z3, "qi.lazy_threshold"), WEIGHT_LIMIT);
+  Z3_params_set_uint(z3, options, Z3_mk_string_symbol(z3, "arith.solver"),
+                     engine == ENGINE_NONLINEAR ? NEWER_ARITHMETIC : OLDER_ARITHMETIC);
+  // This option is a string, which can only be set for the whole process.
+  if (engine == ENGINE_MODELS)
+    Z3_global_param_set("smt.mbqi.id", PROGRAM_QUANTIFIER);
+}
+
+Z3_solver smt_create_solver(Smt *smt, Engine engine) {
+  Z3_solver solver = Z3_mk_simple_solver(smt->z3);
+  if (!solver)
+    out_of_memory();
+  Z3_solver_inc_ref(smt->z3, solver);
+  Z3_params options = Z3_mk_params(smt->z3);
+  if (!options)
+    out_of_memory();
+  Z3_params_inc_ref(smt->z3, options);
+  set_options(smt->z3, options, engine);
+  Z3_solver_set_params(smt->z3, solver, options);
+  Z3_params_dec_ref(smt->z3, options);
+  return solver;
+}
+
+Z3_solver smt_copy_solver(Smt *smt, Engine engine) {
+  Z3_solver solver = smt_create_solver(smt, engine);
+  Z3_ast_vector assertions = smt->has_failed ? NULL : Z3_solver_get_assertions(smt->z3, smt->solver);
+  if (!assertions) {
+    smt->has_failed = true;
+    return solver;
+  }
+  Z3_ast_vector_inc_ref(smt->z3, assertions);
+  for (unsigned index = 0; index < Z3_ast_vector_size(smt->z3, assertions); index++)
+    Z3_solver_assert(smt->z3, solver, Z3_ast_vector_get(smt->z3, assertions, index));
+  Z3_ast_vector_dec_ref(smt->z3, assertions);
+  return solver;
+}
+
+// To Z3, zero means no limit.
+static void set_limit(Smt *smt, const char *name, uint64_t value) {
+  unsigned clamped = value < 1 ? 1 : value > INT32_MAX ? INT32_MAX : (unsigned)value;
+  Z3_update_param_value(smt->z3, name, arena_format(smt->arena, "%u", clamped));
+}
+
+static uint64_t milliseconds(void) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000;
+}
+
+Answer smt_check(Smt *smt, Z3_solver solver, uint64_t budget) {
+  if (smt->has_failed)
+    return ANSWER_UNKNOWN;
+  uint64_t timeout = SHORTEST_TIMEOUT_MS + budget / STEPS_PER_MS;
+  set_limit(smt, "rlimit", budget);
+  set_limit(smt, "timeout", timeout);
+  uint64_t start = milliseconds();
+  Z3_lbool answer = Z3_solver_check(smt->z3, solver);
+  smt->has_failed = Z3_get_error_code(smt->z3) != Z3_OK;
+  if (smt->has_failed)
+    return ANSWER_UNKNOWN;
+  if (answer != Z3_L_UNDEF)
+    return answer == Z3_L_FALSE ? ANSWER_UNSATISFIABLE : ANSWER_SATISFIABLE;
+  // A theory that is interrupted may say only that it is incomplete.
+  const char *reason = Z3_solver_get_reason_unknown(smt->z3, solver);
+  if (!strstr(reason, "resource") && !strstr(reason, "canceled") && milliseconds() - start < timeout)
+    return ANSWER_UNKNOWN;
+  smt->was_interrupted |= solver == smt->solver;
+  return ANSWER_EXHAUSTED;
+}
