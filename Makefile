@@ -1,38 +1,69 @@
 # Builds build/steelc and build/libsteel.a. Everything generated goes under $(BUILD).
+#
+#   make deps      install the packages that are missing     make install    under $(DESTDIR)$(PREFIX)
+#   make demo      check and run a sample                    make uninstall
+#   make test      the unit, command and program tests       make dist       the release tarball
+#   make lint      format, clang-tidy and man pages          make fuzz       libFuzzer, for $(FUZZ_SECONDS) each
 
 BUILD ?= build
+PREFIX ?= /usr/local
 CFLAGS ?= -O2 -g
-WARNINGS = -Wall -Wextra
+WARNINGS = -Wall -Wextra $(WERROR)
 PROJECT_FLAGS = -std=c17 -D_DEFAULT_SOURCE $(WARNINGS) -Ilib
-PROGRAM_FLAGS = -Isrc -I$(BUILD)/generated
+PROGRAM_FLAGS = -Isrc -I$(GENERATED)
 LIBRARIES = -lz3 -lgmp -lffi -lgc -ljansson -lxxhash -ldl -lpthread -lm
+VERSION = $(shell sed -n 's/.*STEELC_VERSION "\(.*\)"/\1/p' src/report/version.h)
 
-LIBRARY_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard lib/*/*.c))
 GENERATED = $(BUILD)/generated
 GENERATED_OBJECTS = $(patsubst %,$(GENERATED)/%.o,lexer parser standard_modules explanations)
+LIBRARY_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard lib/*/*.c))
 PROGRAM_SOURCES = $(filter-out src/cli/main.c,$(wildcard src/*/*.c))
 PROGRAM_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(PROGRAM_SOURCES)) $(GENERATED_OBJECTS)
-UNIT_TESTS = $(patsubst %.c,$(BUILD)/%,$(wildcard tests/unit/*_test.c))
+TESTS = $(patsubst %.c,$(BUILD)/%,$(sort $(wildcard tests/*/*_test.c)))
 TEST_SUPPORT = $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
 ARCHIVES = $(BUILD)/libsteelc.a $(BUILD)/libsteel.a
 
-.PHONY: all clean
+# Targets for newcomers build on every core, unless -j says otherwise.
+SUBMAKE_FLAGS = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell getconf _NPROCESSORS_ONLN))
+
+.PHONY: all clean deps demo
 .SUFFIXES:
 .SECONDARY:
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/steelc
 
+deps:
+	@sh scripts/deps.sh
+
+# In `make -j deps test`, nothing may start before the packages are there.
+ifneq ($(filter deps,$(MAKECMDGOALS)),)
+.NOTPARALLEL:
+endif
+
+demo:
+	@echo "Building $(BUILD)/steelc"
+	@$(MAKE) -s $(SUBMAKE_FLAGS) all
+	@grep -v '//[~>]' samples/counter.stl
+	$(BUILD)/steelc check samples/counter.stl
+	$(BUILD)/steelc run samples/counter.stl
+	$(BUILD)/steelc explore samples/counter.stl
+
+clean:
+	rm -rf $(BUILD)
+
+# ---- The program
+
 $(BUILD)/steelc: $(BUILD)/src/cli/main.o $(ARCHIVES)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES)
 
-$(BUILD)/libsteel.a: $(LIBRARY_OBJECTS)
-$(BUILD)/libsteelc.a: $(PROGRAM_OBJECTS)
-$(BUILD)/libsupport.a: $(TEST_SUPPORT)
+# The folders are prerequisites, here and below, so that removing a file is noticed too.
+$(BUILD)/libsteel.a: $(LIBRARY_OBJECTS) $(wildcard lib/*/)
+$(BUILD)/libsteelc.a: $(PROGRAM_OBJECTS) $(wildcard src/*/)
+$(BUILD)/libsupport.a: $(TEST_SUPPORT) tests/support/
 $(BUILD)/%.a:
-	@mkdir -p $(@D)
 	@rm -f $@
-	$(AR) qcs $@ $^
+	$(AR) qcs $@ $(filter %.o,$^)
 
 # lib/ is compiled without src/ on the include path, so it cannot come to depend on surface syntax.
 $(BUILD)/lib/%.o: lib/%.c
@@ -43,8 +74,9 @@ $(BUILD)/%.o: %.c | $(GENERATED)/parser.h
 	@mkdir -p $(@D)
 	$(CC) $(PROJECT_FLAGS) $(PROGRAM_FLAGS) -Itests $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
+# Bison counts errors in a variable that nothing reads.
 $(GENERATED)/%.o: $(GENERATED)/%.c | $(GENERATED)/parser.h
-	$(CC) $(PROJECT_FLAGS) $(PROGRAM_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+	$(CC) $(PROJECT_FLAGS) -Wno-unused-but-set-variable $(PROGRAM_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
 # A pattern rule, because that is how make knows that one run of bison makes both files.
 $(GENERATED)/%.c $(GENERATED)/%.h: grammar/%.y
@@ -55,19 +87,99 @@ $(GENERATED)/lexer.c: grammar/lexer.re
 	@mkdir -p $(@D)
 	re2c -W -8 --input-encoding utf8 --encoding-policy fail --no-generation-date -o $@ $<
 
-# The folder is a prerequisite so that removing a module is noticed too.
-$(GENERATED)/standard_modules.c: src/syntax/embed.sh $(wildcard stdlib stdlib/*.stl)
+$(GENERATED)/standard_modules.c: stdlib/ $(wildcard stdlib/*.stl)
+$(GENERATED)/explanations.c: src/report/explanations/ $(wildcard src/report/explanations/*.txt)
+$(GENERATED)/standard_modules.c $(GENERATED)/explanations.c: scripts/embed.sh
 	@mkdir -p $(@D)
-	sh $< standard_modules $(sort $(filter %.stl,$^)) > $@
+	sh scripts/embed.sh $(basename $(@F)) $(sort $(filter %.stl %.txt,$^)) > $@
 
-$(GENERATED)/explanations.c: src/syntax/embed.sh $(wildcard src/report/explanations/*.txt)
-	@mkdir -p $(@D)
-	sh $< explanations $(sort $(filter %.txt,$^)) > $@
+# ---- Tests and checks
 
-$(BUILD)/tests/unit/%_test: $(BUILD)/tests/unit/%_test.o $(BUILD)/libsupport.a $(ARCHIVES)
+.PHONY: test test-programs test-sanitized test-install lint fuzz
+
+$(BUILD)/tests/%_test: $(BUILD)/tests/%_test.o $(BUILD)/libsupport.a $(ARCHIVES)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES) -lcriterion
 
-clean:
-	rm -rf $(BUILD)
+# Without the first two settings, Criterion passes a test that leaks or has undefined behaviour. The collector
+# cannot see variables that AddressSanitizer moves off the stack.
+export ASAN_OPTIONS ?= abort_on_error=1:detect_stack_use_after_return=0
+export UBSAN_OPTIONS ?= halt_on_error=1:abort_on_error=1:print_stacktrace=1
+export STEELC = $(abspath $(BUILD)/steelc)
 
--include $(wildcard $(BUILD)/*/*.d $(BUILD)/*/*/*.d)
+test:
+	@echo "Building $(BUILD)/steelc and the tests"
+	@$(MAKE) -s $(SUBMAKE_FLAGS) all $(TESTS)
+	@failed=; for test in $(TESTS); do echo "$$test"; $$test || failed="$$failed $$test"; done; \
+	  if [ -n "$$failed" ]; then echo "Failed:$$failed"; exit 1; fi; echo "All tests passed."
+
+test-programs: all $(BUILD)/tests/programs/programs_test
+	$(BUILD)/tests/programs/programs_test
+
+SANITIZED = CC=clang CFLAGS='-O1 -gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all $(1)'
+
+test-sanitized:
+	@$(MAKE) $(SUBMAKE_FLAGS) test BUILD=$(BUILD)/sanitized $(call SANITIZED)
+
+test-install: dist
+	sh tests/install_test.sh $(TARBALL)
+
+C_FILES = $(wildcard lib/*/*.[ch] src/*/*.[ch] tests/*/*.[ch])
+
+lint: $(patsubst %.c,$(BUILD)/%.tidy,$(filter %.c,$(C_FILES)))
+	clang-format --dry-run --Werror $(C_FILES)
+	mandoc -Tlint $(wildcard man/*)
+
+$(BUILD)/%.tidy: %.c .clang-tidy $(filter %.h,$(C_FILES)) | $(GENERATED)/parser.h
+	@mkdir -p $(@D)
+	clang-tidy --quiet $< -- $(PROJECT_FLAGS) $(PROGRAM_FLAGS) -Itests -fno-caret-diagnostics
+	@touch $@
+
+FUZZ_SECONDS ?= 600
+FUZZERS = $(patsubst %.c,$(BUILD)/fuzz/%,$(wildcard tests/fuzz/*_fuzzer.c))
+
+$(BUILD)/tests/fuzz/%_fuzzer: $(BUILD)/tests/fuzz/%_fuzzer.o $(BUILD)/libsupport.a $(ARCHIVES)
+	$(CC) $(CFLAGS) -fsanitize=fuzzer $(LDFLAGS) -o $@ $^ $(LIBRARIES)
+
+# New inputs, and any that fail, are kept beside each fuzzer. The programs are only read.
+fuzz:
+	@$(MAKE) -s $(SUBMAKE_FLAGS) $(FUZZERS) BUILD=$(BUILD)/fuzz $(call SANITIZED,-fsanitize=fuzzer-no-link)
+	for fuzzer in $(FUZZERS); do mkdir -p $$fuzzer.corpus && \
+	  $$fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -timeout=20 -artifact_prefix=$$fuzzer. \
+	    $$fuzzer.corpus tests/programs samples stdlib || exit 1; done
+
+# ---- Releases
+
+.PHONY: install uninstall dist
+
+# Each is SOURCE:PLACE, with the place under the prefix.
+INSTALLED_DATA = \
+  $(foreach page,$(wildcard man/*),$(page):share/man/man$(subst .,,$(suffix $(page)))/$(notdir $(page))) \
+  $(foreach file,$(wildcard stdlib/*.stl samples/*.stl samples/*/*.stl),$(file):share/steelc/$(file)) \
+  $(foreach file,$(wildcard README.md docs/*.md),$(file):share/doc/steelc/$(file)) \
+  $(foreach file,$(wildcard grammar/vim/*/*),$(file):$(file:grammar/vim/%=share/vim/vimfiles/%)) \
+  grammar/steel.tmLanguage.json:share/steelc/steel.tmLanguage.json \
+  completions/steelc.bash:share/bash-completion/completions/steelc \
+  completions/steelc.zsh:share/zsh/site-functions/_steelc
+
+install: all
+	install -D -m 755 $(BUILD)/steelc "$(DESTDIR)$(PREFIX)/bin/steelc"
+	@for pair in $(INSTALLED_DATA); do \
+	  install -D -m 644 "$${pair%:*}" "$(DESTDIR)$(PREFIX)/$${pair#*:}" || exit 1; done
+
+# Only what `install` put there is removed.
+uninstall:
+	rm -f "$(DESTDIR)$(PREFIX)/bin/steelc"
+	@for pair in $(INSTALLED_DATA); do rm -f "$(DESTDIR)$(PREFIX)/$${pair#*:}" || exit 1; done
+	@for folder in "$(DESTDIR)$(PREFIX)/share/steelc" "$(DESTDIR)$(PREFIX)/share/doc/steelc"; do \
+	  [ ! -d "$$folder" ] || find "$$folder" -type d -empty -delete; done
+
+TARBALL = steelc-$(VERSION).tar.gz
+DISTRIBUTED = $(wildcard Makefile *.md LICENSE .ci .clang-format .clang-tidy completions docs grammar lib man \
+  samples scripts src stdlib tests)
+
+dist:
+	tar --create --gzip --file $(TARBALL).partial --sort=name --owner=0 --group=0 --exclude=__pycache__ \
+	  --transform 's,^,steelc-$(VERSION)/,S' $(DISTRIBUTED)
+	mv $(TARBALL).partial $(TARBALL)
+
+-include $(wildcard $(BUILD)/generated/*.d $(BUILD)/lib/*/*.d $(BUILD)/src/*/*.d $(BUILD)/tests/*/*.d)

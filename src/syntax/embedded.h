@@ -1,4 +1,4 @@
-// Files that are part of the binary. The Makefile generates the tables with embed.sh.
+// Files that are part of the binary. The Makefile generates the tables with scripts/embed.sh.
 #pragma once
 
 #include <stddef.h>
