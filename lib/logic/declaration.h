@@ -107,4 +107,8 @@ struct ProtocolState {
   Term *accepts;
   Term *payload;
   Term *next;
+
+  // For people only.
+  Term *matches; // The part of `accepts` that is the step's pattern.
+  Term *example; // That pattern as a value, over fresh variables with the pattern's names.
 };

@@ -81,10 +81,10 @@ typedef struct {
 Context context_create(const Scope *scope, Span span);
 
 // Confines the statements that follow, until the caller restores `reach`.
-void confine(Context *context);
+void confine_statements(Context *context);
 
-Term *bind_variable(Context *context, Variable *variable);
-Variables bind_locals(Context *context, Locals locals);
+Term *mark_bound(Context *context, Variable *variable);
+Variables bind_fresh_locals(Context *context, Locals locals);
 Term *region_bind(Context *context, Region *region, Variable *variable, Local *local);
 
 void know(Context *context, Term *fact);
@@ -97,16 +97,16 @@ Term *known_since(Context *context, Known *base);
 void oblige(Context *context, Term *goal, Span span, DiagnosticCode code, const char *purpose);
 
 // Reports an expression that has no meaning as a term, and gives a placeholder of its type.
-Term *reject(Context *context, const Expr *expr, const char *message);
+Term *reject_expr(Context *context, const Expr *expr, const char *message);
 
 // Balanced, so that many conjuncts do not make a deep term.
-Term *conjoin(Logic *logic, Terms conjuncts);
+Term *conjoin_balanced(Logic *logic, Terms conjuncts);
 
 // `0 <= index && index < len(sequence)`.
 Term *index_in_bounds(Logic *logic, Term *sequence, Term *index);
 
 // The body of a non-recursive predicate that is visible here, at the call's arguments, or else NULL.
-Term *expand_predicate(const Context *context, Term *slprop);
+Term *visible_expansion(const Context *context, Term *slprop);
 
 // Predicates can double in size at each level, so a search through them visits at most this many nodes.
 enum {
@@ -148,7 +148,7 @@ Term *lower_function_body(Context *context, Expr *body);
 
 // lower_assertion.c
 void lower_conjuncts(Context *context, Region *region, Expr *expr);
-void add_conjunct(Context *context, Region *region, Term *term, const Outline *outline);
+void region_add(Context *context, Region *region, Term *term, const Outline *outline);
 Outline *outline_leaf(Context *context, Span span);
 const Outline *outline_pair(Context *context, Span span, const Outline *first, const Outline *second);
 
@@ -171,7 +171,7 @@ typedef struct {
 } Reading;
 
 // What the conjuncts to the left say that exactly this address holds.
-Reading find_contents(Context *context, Term *address);
+Reading find_stated_contents(Context *context, Term *address);
 
 // `!address`, or `address[index]` if `index` is not NULL.
 Term *lower_read(Context *context, const Expr *expr, Term *address, Term *index);

@@ -90,7 +90,7 @@ static uint64_t intern_key(Continuations *table, uintptr_t tag, const void *firs
   return pointer_key(intern_bytes(&table->keys, (const char *)words, sizeof words));
 }
 
-const Activation *activate(Continuations *table, const Declaration *protocol, Types type_arguments) {
+const Activation *activate_protocol(Continuations *table, const Declaration *protocol, Types type_arguments) {
   Lowering *lowering = table->lowering;
   Type *signature = type_arguments.count ? type_apply(lowering->logic, TYPE_FUNCTION, type_arguments) : NULL;
   uint64_t key = intern_key(table, UINTPTR_MAX, protocol, signature, NULL);

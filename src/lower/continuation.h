@@ -42,7 +42,7 @@ typedef struct {
   Map entries; // From an interned key to its Activation or Continuation.
 } Continuations;
 
-const Activation *activate(Continuations *table, const Declaration *protocol, Types type_arguments);
+const Activation *activate_protocol(Continuations *table, const Declaration *protocol, Types type_arguments);
 
 Continuation *continue_with(Continuations *table, Resumption resumption, const ProtocolStep *step,
                             const Activation *activation, Continuation *next);

@@ -21,7 +21,7 @@ static Conjunct *create_conjunct(Context *context, Region *region, Term *term, c
   return conjunct;
 }
 
-void add_conjunct(Context *context, Region *region, Term *term, const Outline *outline) {
+void region_add(Context *context, Region *region, Term *term, const Outline *outline) {
   VECTOR_PUSH(context->arena, region->conjuncts, create_conjunct(context, region, term, outline));
 }
 
@@ -105,7 +105,7 @@ static Term *lower_connective(Context *context, Region *region, Expr *expr, cons
 
 static Term *lower_quantified(Context *context, Expr *expr, const Outline **outline) {
   Known *outside = context->known;
-  Variables variables = bind_locals(context, expr->binders);
+  Variables variables = bind_fresh_locals(context, expr->binders);
   const Outline *body_outline;
   Term *body = lower_enclosed(context, expr->operands.items[0], &body_outline);
   context->known = outside;
@@ -151,7 +151,7 @@ static void add_atom(Context *context, Region *region, Expr *expr) {
   if (term->type->kind == TYPE_BOOL)
     term = term_unary(context->logic, TERM_PURE, term);
   term = term_quantify(context->logic, TERM_EXISTS, wildcards.variables, term);
-  add_conjunct(context, region, term, outline ? outline : outline_leaf(context, expr->span));
+  region_add(context, region, term, outline ? outline : outline_leaf(context, expr->span));
 }
 
 void lower_conjuncts(Context *context, Region *region, Expr *expr) {
@@ -202,7 +202,7 @@ static Term *as_boolean(Context *context, Term *term) {
     if (!VECTOR_LAST(parts))
       return NULL;
   }
-  return is_conjunction ? conjoin(logic, parts)
+  return is_conjunction ? conjoin_balanced(logic, parts)
                         : term_make(logic, term->kind == TERM_IF ? TERM_IF : TERM_OR, parts);
 }
 

@@ -62,7 +62,7 @@ Term *lower_builtin(Context *context, Expr *call) {
   TermKind kind =
       (size_t)call->builtin < ARRAY_LENGTH(OPERATIONS) ? OPERATIONS[call->builtin] : TERM_VARIABLE;
   if (kind == TERM_VARIABLE)
-    return reject(context, call, "an action cannot stand in an assertion or a pure expression");
+    return reject_expr(context, call, "an action cannot stand in an assertion or a pure expression");
   Terms operands = lower_arguments(context, call);
   if (operands.count == 0)
     return term_constant(logic, kind, lower_type(&context->scope, call->type));
@@ -129,21 +129,21 @@ static bool is_pure(const Declaration *declaration) {
 
 Term *lower_call(Context *context, Expr *call) {
   if (!is_pure(call->declaration))
-    return reject(context, call, "only a `pure fn` can be called in an assertion or a pure expression");
+    return reject_expr(context, call, "only a `pure fn` can be called in an assertion or a pure expression");
   return apply_declaration(context, call, lower_arguments(context, call));
 }
 
 // A function as a value is `fun(x) => f(x)`, and so has to prove what a call at any arguments would.
 Term *lower_global(Context *context, Expr *global) {
   if (!is_pure(global->declaration))
-    return reject(context, global, "only a `pure fn` can be named in an assertion or a pure expression");
+    return reject_expr(context, global, "only a `pure fn` can be named in an assertion or a pure expression");
   const Function *function = lower_function(context->scope.lowering, global->declaration);
   Type *type = lower_type(&context->scope, global->type);
   Variables parameters = {0};
   FOR_EACH (parameter, function->parameters) {
     Type *parameter_type = type->arguments.items[parameter_index];
     Variable *variable = variable_create(context->logic, parameter->name, parameter_type, parameter->kind);
-    bind_variable(context, variable);
+    mark_bound(context, variable);
     VECTOR_PUSH(context->arena, parameters, variable);
   }
   Known *outside = context->known;

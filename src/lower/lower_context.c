@@ -27,41 +27,41 @@ Context context_create(const Scope *scope, Span span) {
   Lowering *lowering = scope->lowering;
   Context context = {
       .scope = *scope, .logic = lowering->logic, .arena = lowering->arena, .module = span.file};
-  confine(&context);
+  confine_statements(&context);
   return context;
 }
 
-Term *reject(Context *context, const Expr *expr, const char *message) {
+Term *reject_expr(Context *context, const Expr *expr, const char *message) {
   report_once(&context->scope, CODE_TYPE, expr->span, message);
   return term_constant(context->logic, TERM_ARBITRARY, lower_type(&context->scope, expr->type));
 }
 
-void confine(Context *context) {
+void confine_statements(Context *context) {
   context->reach = (Reach){.frozen = context->scope.locals};
 }
 
-Term *bind_variable(Context *context, Variable *variable) {
+Term *mark_bound(Context *context, Variable *variable) {
   if (!context->first_bound || variable->id < context->first_bound->id)
     context->first_bound = variable;
   return variable->term;
 }
 
-Variables bind_locals(Context *context, Locals locals) {
-  confine(context);
+Variables bind_fresh_locals(Context *context, Locals locals) {
+  confine_statements(context);
   Variables variables = {0};
   FOR_EACH (local, locals) {
     Variable *variable = lower_variable(&context->scope, local, false);
-    scope_bind(&context->scope, local, bind_variable(context, variable));
+    scope_bind(&context->scope, local, mark_bound(context, variable));
     VECTOR_PUSH(context->arena, variables, variable);
   }
   return variables;
 }
 
 Term *region_bind(Context *context, Region *region, Variable *variable, Local *local) {
-  confine(context);
+  confine_statements(context);
   VECTOR_PUSH(context->arena, region->variables, variable);
   VECTOR_PUSH(context->arena, region->locals, local);
-  return bind_variable(context, variable);
+  return mark_bound(context, variable);
 }
 
 static void push_known(Context *context, struct Known known) {
@@ -79,16 +79,17 @@ void know_condition(Context *context, Term *condition) {
 }
 
 void know_conjunct(Context *context, Conjunct *conjunct) {
-  confine(context);
+  confine_statements(context);
   push_known(context, (struct Known){.conjunct = conjunct});
 }
 
-Term *conjoin(Logic *logic, Terms conjuncts) {
+Term *conjoin_balanced(Logic *logic, Terms conjuncts) {
   if (conjuncts.count <= 1)
     return conjuncts.count ? conjuncts.items[0] : term_boolean(logic, true);
   size_t half = (conjuncts.count + 1) / 2;
-  Term *left = conjoin(logic, (Terms){conjuncts.items, half, 0});
-  return term_and(logic, left, conjoin(logic, (Terms){conjuncts.items + half, conjuncts.count - half, 0}));
+  Term *left = conjoin_balanced(logic, (Terms){conjuncts.items, half, 0});
+  return term_and(logic, left,
+                  conjoin_balanced(logic, (Terms){conjuncts.items + half, conjuncts.count - half, 0}));
 }
 
 Term *index_in_bounds(Logic *logic, Term *sequence, Term *index) {
@@ -97,7 +98,7 @@ Term *index_in_bounds(Logic *logic, Term *sequence, Term *index) {
                   term_binary(logic, TERM_LESS, index, term_unary(logic, TERM_LENGTH, sequence)));
 }
 
-Term *expand_predicate(const Context *context, Term *slprop) {
+Term *visible_expansion(const Context *context, Term *slprop) {
   if (slprop->kind != TERM_CALL)
     return NULL;
   const Function *predicate = slprop->function;
@@ -141,7 +142,7 @@ static Term *pure_part(Context *context, Term *slprop, size_t *fuel) {
     Terms parts = {0};
     FOR_EACH (operand, slprop->operands)
       VECTOR_PUSH(context->arena, parts, pure_part(context, operand, fuel));
-    return conjoin(logic, parts);
+    return conjoin_balanced(logic, parts);
   }
   case TERM_DISJUNCTION: {
     Term *left = pure_part(context, term_operand(slprop, 0), fuel);
@@ -153,10 +154,10 @@ static Term *pure_part(Context *context, Term *slprop, size_t *fuel) {
   }
   case TERM_EXISTS: {
     Variable *witness = variable_create(logic, slprop->bound_name, slprop->bound_type, VARIABLE_GHOST);
-    return pure_part(context, term_open(logic, slprop, bind_variable(context, witness)), fuel);
+    return pure_part(context, term_open(logic, slprop, mark_bound(context, witness)), fuel);
   }
   default: {
-    Term *body = expand_predicate(context, slprop);
+    Term *body = visible_expansion(context, slprop);
     return body ? pure_part(context, body, fuel) : term_boolean(logic, true);
   }
   }
@@ -179,7 +180,7 @@ Term *known_since(Context *context, Known *base) {
   Terms facts = {count ? ARENA_ARRAY(context->arena, Term *, count) : NULL, count, count};
   for (Known *known = context->known; known != base; known = known->earlier)
     facts.items[--count] = fact_of(context, known);
-  return conjoin(context->logic, facts);
+  return conjoin_balanced(context->logic, facts);
 }
 
 static bool mentions_bound(const Context *context, Term *term) {

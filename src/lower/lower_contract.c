@@ -83,7 +83,7 @@ static Contract lower_signature(Context *context, const Signature *signature, co
   Region after = {0};
   contract.result =
       lower_variable(&context->scope, signature->result, is_ghost || signature->has_ghost_result);
-  scope_bind(&context->scope, signature->result, bind_variable(context, contract.result));
+  scope_bind(&context->scope, signature->result, mark_bound(context, contract.result));
   lower_side(context, &after, signature, CLAUSE_ENSURES);
   if (foreign)
     add_foreign_guarantees(context, &after, foreign);

@@ -137,8 +137,8 @@ static void define_clauses(Context *context, Definition *definition, const Signa
     else
       VECTOR_PUSH(context->arena, required, lower_condition(context, clause.expr));
   }
-  definition->function.precondition = required.count ? conjoin(context->logic, required) : NULL;
-  definition->function.postcondition = ensured.count ? conjoin(context->logic, ensured) : NULL;
+  definition->function.precondition = required.count ? conjoin_balanced(context->logic, required) : NULL;
+  definition->function.postcondition = ensured.count ? conjoin_balanced(context->logic, ensured) : NULL;
 }
 
 static void define_function(Lowering *lowering, const Declaration *declaration) {

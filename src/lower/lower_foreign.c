@@ -82,13 +82,13 @@ static Term *fits(Logic *logic, ForeignScalar scalar, Term *value) {
 
 static void add_fact(Context *context, Region *region, Term *fact, Span span) {
   if (!term_is_true(fact))
-    add_conjunct(context, region, term_unary(context->logic, TERM_PURE, fact), outline_leaf(context, span));
+    region_add(context, region, term_unary(context->logic, TERM_PURE, fact), outline_leaf(context, span));
 }
 
 // The contents of a pointer fit wherever this side of the contract owns them.
 static void add_contents(Context *context, Region *region, const Local *parameter) {
   Logic *logic = context->logic;
-  Reading contents = find_contents(context, scope_lookup(&context->scope, parameter));
+  Reading contents = find_stated_contents(context, scope_lookup(&context->scope, parameter));
   if (!contents.value)
     return;
   Term *fact = fits(logic, foreign_type(parameter).scalar, contents.value);

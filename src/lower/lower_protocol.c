@@ -66,7 +66,7 @@ static Context run_context(const Run *run, const Activation *activation) {
 static const Activation *outermost_activation(ProtocolTables *tables, const Declaration *protocol) {
   Lowering *lowering = tables->continuations.lowering;
   Types identity = parameters_as_types(lowering->logic, lower_generics(lowering, protocol));
-  return activate(&tables->continuations, protocol, identity);
+  return activate_protocol(&tables->continuations, protocol, identity);
 }
 
 static Term *finished(const Run *run) {
@@ -190,7 +190,7 @@ static Continuation *enter_call(Run *run, Context *context, Continuation *here) 
     return continue_with_block(table, callee->steps, run->outermost, NULL);
   }
   Scope scope = activation_scope(table->lowering, here->activation);
-  const Activation *activation = activate(table, callee, lower_types(&scope, call->type_arguments));
+  const Activation *activation = activate_protocol(table, callee, lower_types(&scope, call->type_arguments));
   return continue_with_block(table, callee->steps, activation, rest);
 }
 
@@ -283,6 +283,22 @@ static Run run_at(ProtocolTables *tables, const Continuation *here) {
   return run;
 }
 
+static Term *pattern_example(Logic *logic, const Pattern *pattern, Type *type) {
+  if (pattern->kind == PATTERN_LITERAL)
+    return lower_literal(logic, pattern->literal, type);
+  if (pattern->kind == PATTERN_WILDCARD || pattern->kind == PATTERN_VARIABLE) {
+    const char *name = pattern->kind == PATTERN_VARIABLE ? pattern->local->name : NULL;
+    return variable_create(logic, name, type, VARIABLE_GHOST)->term;
+  }
+  Constructor *constructor =
+      type->datatype->constructors.items[pattern->kind == PATTERN_TUPLE ? 0 : pattern->variant];
+  Terms fields = {0};
+  FOR_EACH (part, pattern->parts)
+    VECTOR_PUSH(logic_arena(logic), fields,
+                pattern_example(logic, part, type_of_field(logic, type, constructor, part_index)));
+  return term_construct(logic, type, constructor, fields);
+}
+
 void connect_protocol_states(Lowering *lowering) {
   ProtocolTables *tables = lowering->protocols;
   while (tables && tables->connected < tables->states.count) {
@@ -290,10 +306,11 @@ void connect_protocol_states(Lowering *lowering) {
     ProtocolState *state = here->state;
     Run run = run_at(tables, here);
     Context context = run_context(&run, here->activation);
-    Term *accepts = lower_pattern(&context.scope, here->step->pattern, state->message->term);
-    if (here->step->value)
-      accepts = term_and(lowering->logic, accepts, lower_expr(&context, here->step->value));
-    state->accepts = accepts;
+    Term *matches = lower_pattern(&context.scope, here->step->pattern, state->message->term);
+    Expr *where = here->step->value;
+    state->accepts = where ? term_and(lowering->logic, matches, lower_expr(&context, where)) : matches;
+    state->matches = matches;
+    state->example = pattern_example(lowering->logic, here->step->pattern, state->message->type);
     run.locals = context.scope.locals;
     state->next = run_from(run, here->next);
   }

@@ -164,7 +164,7 @@ static Finding search_slprop(Search *search, Term *slprop) {
   case TERM_EXISTS:
     return search_existential(search, slprop);
   default: {
-    Term *body = expand_predicate(search->context, slprop);
+    Term *body = visible_expansion(search->context, slprop);
     Finding inside = body ? search_slprop(search, body) : nothing;
     if (!inside.reading.value)
       return nothing;
@@ -195,7 +195,7 @@ static Reading search_known(Context *context, Term *address, Term *index, Matchi
   return reading;
 }
 
-Reading find_contents(Context *context, Term *address) {
+Reading find_stated_contents(Context *context, Term *address) {
   return search_known(context, address, NULL, MATCH_SAME);
 }
 

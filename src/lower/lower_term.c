@@ -76,7 +76,7 @@ static Term *lower_binary(Context *context, Expr *expr) {
     return term_binary(logic, operation == OPERATOR_DIVIDE ? TERM_DIVIDE : TERM_REMAINDER, left, right);
   }
   default:
-    return reject(context, expr, "this operator makes an assertion, not a value");
+    return reject_expr(context, expr, "this operator makes an assertion, not a value");
   }
 }
 
@@ -102,7 +102,8 @@ static Term *lower_slice(Context *context, Expr *expr) {
   Term *starts = term_binary(logic, TERM_LESS_EQUAL, term_integer(logic, 0), from);
   Term *rises = term_binary(logic, TERM_LESS_EQUAL, from, to);
   Term *ends = term_binary(logic, TERM_LESS_EQUAL, to, term_unary(logic, TERM_LENGTH, operands.items[0]));
-  oblige(context, conjoin(logic, TERMS(starts, rises, ends)), expr->span, CODE_UNPROVED, "this slice");
+  oblige(context, conjoin_balanced(logic, TERMS(starts, rises, ends)), expr->span, CODE_UNPROVED,
+         "this slice");
   return term_make(logic, TERM_SLICE, operands);
 }
 
@@ -124,7 +125,7 @@ static Term *lower_update(Context *context, Expr *expr) {
 static Term *lower_quantifier(Context *context, Expr *expr) {
   Known *outside = context->known;
   Reach reach = context->reach;
-  Variables variables = bind_locals(context, expr->binders);
+  Variables variables = bind_fresh_locals(context, expr->binders);
   Term *body = lower_operand(context, expr, 0);
   context->reach = reach;
   context->known = outside;
@@ -139,7 +140,7 @@ static Term *lower_fun(Context *context, Expr *expr) {
   Region inside = {0};
   if (source_type_resolve(expr->operands.items[0]->type)->kind == SOURCE_BOOL)
     context->anonymous = &inside;
-  Variables parameters = bind_locals(context, expr->binders);
+  Variables parameters = bind_fresh_locals(context, expr->binders);
   Term *body = lower_operand(context, expr, 0);
   body = term_quantify(context->logic, TERM_EXISTS, inside.variables, body);
   context->known = outside;
@@ -152,14 +153,15 @@ static Term *lower_local(Context *context, Expr *expr) {
   Term *value = scope_lookup(&context->scope, expr->local);
   if (value)
     return value;
-  return reject(context, expr, arena_format(context->arena, "`%s` has no value here", expr->local->name));
+  return reject_expr(context, expr,
+                     arena_format(context->arena, "`%s` has no value here", expr->local->name));
 }
 
 static Term *lower_binder(Context *context, Expr *expr) {
   if (map_get(&context->parameters, expr->local->id))
     return lower_local(context, expr);
   if (!context->named)
-    return reject(context, expr, "only an assertion can find a value by matching");
+    return reject_expr(context, expr, "only an assertion can find a value by matching");
   Variable *variable = lower_variable(&context->scope, expr->local, true);
   scope_bind(&context->scope, expr->local, variable->term);
   return region_bind(context, context->named, variable, expr->local);
@@ -167,7 +169,7 @@ static Term *lower_binder(Context *context, Expr *expr) {
 
 static Term *lower_wildcard(Context *context, Expr *expr) {
   if (!context->anonymous)
-    return reject(context, expr, "only an assertion can find a value by matching");
+    return reject_expr(context, expr, "only an assertion can find a value by matching");
   Type *type = lower_type(&context->scope, expr->type);
   Variable *variable = variable_create(context->logic, NULL, type, VARIABLE_GHOST);
   variable->span = expr->span;
@@ -177,7 +179,7 @@ static Term *lower_wildcard(Context *context, Expr *expr) {
 static Term *lower_application(Context *context, Expr *call) {
   Term *callee = lower_expr(context, call->callee);
   if (callee->type->kind != TYPE_FUNCTION)
-    return reject(context, call, "a closure cannot be called in a pure expression");
+    return reject_expr(context, call, "a closure cannot be called in a pure expression");
   Terms operands = {0};
   VECTOR_PUSH(context->arena, operands, callee);
   Terms arguments = lower_arguments(context, call);
@@ -254,7 +256,8 @@ Term *lower_simple(Context *context, Expr *expr) {
   case EXPR_CALL_VALUE:
     return lower_application(context, expr);
   default:
-    return reject(context, expr, "this is code, which cannot stand in an assertion or a pure expression");
+    return reject_expr(context, expr,
+                       "this is code, which cannot stand in an assertion or a pure expression");
   }
 }
 

@@ -9,7 +9,7 @@ static Term *arbitrary_value(Context *context, const Pattern *pattern, SourceTyp
   Variable *variable =
       variable_create(context->logic, name, lower_type(&context->scope, type), VARIABLE_GHOST);
   variable->span = pattern->span;
-  return bind_variable(context, variable);
+  return mark_bound(context, variable);
 }
 
 static void visit_message(Context *context, const Declaration *protocol, const ProtocolStep *step) {

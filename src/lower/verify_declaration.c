@@ -44,7 +44,7 @@ static void collect_function_obligations(Context *context, const Declaration *de
 static void collect_type_obligations(Scope *scope, const Declaration *declaration) {
   if (declaration->kind == DECLARATION_STRUCT) {
     Context context = context_create(scope, declaration->span);
-    bind_locals(&context, declaration->fields);
+    bind_fresh_locals(&context, declaration->fields);
     collect_closure_obligations(&context, declaration->fields);
   } else if (declaration->kind == DECLARATION_ALIAS && declaration->annotation->kind == TYPE_SYNTAX_CLOSURE) {
     lower_contract(scope, declaration->annotation->signature);
