@@ -1,14 +1,43 @@
 // Products and quotients, which are where Z3's arithmetic stops being a decision procedure.
 #include "logic/smt_context.h"
 
+enum {
+  MOST_COMPARED_PRODUCTS = 4
+};
+
 static bool is_number(Term *term) {
   return term->kind == TERM_NUMBER;
 }
 
+// Multiplying by an integer that is not negative keeps order, with gaps of at least that integer.
+static void assert_order(Smt *smt, Z3_ast common, Formulas factors, Formulas products) {
+  Z3_ast is_natural = SMT(LESS_EQUAL, smt_integer(smt, 0), common);
+  for (size_t low = 0; low < 2; low++)
+    smt_assert(smt, SMT(IMPLIES, SMT(AND, is_natural, SMT(LESS, factors.items[low], factors.items[1 - low])),
+                        SMT(LESS_EQUAL, SMT(ADD, products.items[low], common), products.items[1 - low])));
+}
+
+static void compare_products(Smt *smt, Term *product, Z3_ast formula) {
+  Deferred *other = smt->scope.products;
+  for (size_t count = 0; other && count < MOST_COMPARED_PRODUCTS; count++, other = other->earlier)
+    for (size_t own = 0; own < 2; own++)
+      for (size_t theirs = 0; theirs < 2; theirs++)
+        if (term_operand(product, own) == term_operand(other->term, theirs))
+          assert_order(smt, smt_translate(smt, term_operand(product, own)),
+                       smt_translate_all(
+                           smt, TERMS(term_operand(product, 1 - own), term_operand(other->term, 1 - theirs))),
+                       FORMULAS(formula, other->formula));
+  smt_defer(smt, &smt->scope.products, (struct Deferred){.term = product, .formula = formula});
+}
+
 Z3_ast smt_product(Smt *smt, Term *product) {
-  if (!is_number(term_operand(product, 0)) && !is_number(term_operand(product, 1)))
-    smt->scope.is_nonlinear = true;
-  return smt_operate(smt, OPERATOR_MULTIPLY, smt_translate_all(smt, product->operands));
+  Z3_ast formula = smt_operate(smt, OPERATOR_MULTIPLY, smt_translate_all(smt, product->operands));
+  if (is_number(term_operand(product, 0)) || is_number(term_operand(product, 1)))
+    return formula;
+  smt->scope.is_nonlinear = true;
+  if (product->type->kind == TYPE_INT && !smt_is_open(smt, product) && smt_mark(smt, product, 0))
+    compare_products(smt, product, formula);
+  return formula;
 }
 
 // The linear facts about a remainder that an index into a ring needs.

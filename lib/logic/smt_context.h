@@ -20,7 +20,7 @@ typedef VECTOR(Z3_ast) Formulas;
 #define FORMULAS(...)                                                                                        \
   ((Formulas){(Z3_ast[]){__VA_ARGS__}, sizeof((Z3_ast[]){__VA_ARGS__}) / sizeof(Z3_ast), 0})
 
-// Something that the first attempt at a goal leaves out, newest first.
+// Terms to come back to, newest first.
 typedef const struct Deferred Deferred;
 struct Deferred {
   Deferred *earlier;
@@ -38,6 +38,7 @@ typedef struct {
   Deferred *calls;       // Those that ran out of fuel.
   Deferred *arguments;   // Collections that are passed to an uninterpreted symbol.
   Deferred *quantifiers; // Closed ones, each with the boolean constant that names it.
+  Deferred *products;    // Closed ones, of two integers that are not numerals.
   bool is_nonlinear;
   bool wants_witnesses; // Some quantifier may need an instance that no pattern finds.
 } Scope;

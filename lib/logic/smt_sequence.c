@@ -20,6 +20,7 @@ static const Operation sequence_operations[] = {
     {"is_prefix", "st", 'B'},
     {"count", "sx", 'i'},
     {"equal", "st", 'B'},
+    {"contains", "st", 'B'}, // Of strings: the second is a part of the first.
     {"empty", "", 's'},
     {"mismatch", "st", 'i'}, // The first index at which two
                              // sequences differ, if there is
@@ -74,6 +75,8 @@ static const Axiom sequence_axioms[] = {
              " (and (within (mismatch s t) s) (not (same (at s (mismatch s t)) (at t (mismatch s t)))))))"},
     {.triggers = "(is_prefix s t) (at s i) | (is_prefix s t) (at t i)",
      .body = "(=> (and (is_prefix s t) (within i s)) (= (at s i) (at t i)))"},
+
+    {.triggers = "(contains s t)", .body = "(=> (= (len t) 1) (= (contains s t) (< 0 (count s (at t 0)))))"},
 
     {.triggers = "(count s x)",
      .body = "(and (<= 0 (count s x) (len s)) (=> (< 0 (count s x))"

@@ -1,11 +1,13 @@
 // For each theory, goals that must be proved and near misses that must not.
+#include "base/text.h"
 #include "logic/smt.h"
 #include "support/prefix_terms.h"
 
 #include <criterion/criterion.h>
 
 enum {
-  BUDGET = 2000000
+  BUDGET = 2000000,
+  RANDOM_CLAIMS = 200,
 };
 
 static Logic *logic;
@@ -105,6 +107,8 @@ Test(smt, strings) {
   PROVES("(=> (= w 'a') (= (++ w 'b') 'ab'))");
   PROVES("(= (++ w (++ w2 w3)) (++ (++ w w2) w3))");
   PROVES("(=> (= w2 '') (= (++ w w2) w))");
+  PROVES("(=> (and (= w 'ab') (= w2 (++ w w3)) (not (contains w3 'c'))) (not (contains w2 'c')))");
+  DOUBTS("(=> (= w 'ab') (not (contains (++ w w3) 'c')))");
   DOUBTS("(= (++ w w2) (++ w2 w))");
 }
 
@@ -339,6 +343,80 @@ Test(smt, the_axioms_are_not_contradictory) {
     given(uses[index]);
     cr_expect_neq(verdict_on("false"), VERDICT_PROVED, "contradictory after %s", uses[index]);
   }
+}
+
+// In a production, `#` and a letter stand for a term of that letter's type. The first two of each are leaves.
+static const char *const integers[] = {
+    "i",         "j",        "k",          "(len #s)",  "(at #s #i)", "(count #s #i)",
+    "(+ #i #i)", "(len #A)", "(at #M #i)", "(% #i #i)", "(* #i #i)",  NULL};
+static const char *const sequences[] = {
+    "s", "t", "[#i #i]", "(slice #s #i #i)", "(++ #s #s)", "(update #s #i #i)", "(repeat #i #i)", NULL};
+static const char *const sets[] = {"A",
+                                   "no_set",
+                                   "(insert #A #i)",
+                                   "(remove #A #i)",
+                                   "(union #A #A)",
+                                   "(intersection #A #A)",
+                                   "(difference #A #A)",
+                                   "(keys #M)",
+                                   NULL};
+static const char *const maps[] = {"M", "no_map", "(update #M #i #i)", "(remove #M #i)", NULL};
+static const char *const claims[] = {"(= #i #i)",         "(< #i #i)", "(= #s #s)",
+                                     "(is_prefix #s #s)", "(= #A #A)", "(is_subset #A #A)",
+                                     "(contains #A #i)",  "(= #M #M)", NULL};
+
+static void generate(Text *text, const char *const *productions, unsigned depth, uint64_t *seed) {
+  size_t count = 2;
+  while (depth > 0 && productions[count])
+    count++;
+  *seed = *seed * 6364136223846793005u + 1442695040888963407u;
+  for (const char *next = productions[(*seed >> 33) % count]; *next; next++) {
+    if (*next != '#') {
+      text_append_bytes(text, next, 1);
+      continue;
+    }
+    next++;
+    generate(text,
+             *next == 'i'   ? integers
+             : *next == 's' ? sequences
+             : *next == 'A' ? sets
+                            : maps,
+             depth - 1, seed);
+  }
+}
+
+// The facts only give values to variables, so no claim can be both proved and refuted; and where the
+// simplifier can compute one, Z3 must not prove the opposite.
+Test(smt, random_claims_agree_with_their_values) {
+  static const char *const values[][2] = {{"i", "0"},
+                                          {"j", "1"},
+                                          {"k", "2"},
+                                          {"s", "[1 0 1]"},
+                                          {"t", "[1]"},
+                                          {"A", "(insert (insert no_set 0) 2)"},
+                                          {"M", "(update no_map 1 2)"}};
+  Substitution substitution = {0};
+  for (size_t index = 0; index < ARRAY_LENGTH(values); index++) {
+    facts = facts_add(logic, facts, term_equal(logic, term(values[index][0]), term(values[index][1])));
+    substitution_add(logic, &substitution, term(values[index][0])->variable, term(values[index][1]));
+  }
+  uint64_t seed = 1;
+  size_t computed = 0;
+  size_t agreed = 0;
+  for (size_t round = 0; round < RANDOM_CLAIMS; round++) {
+    Text text = {.arena = logic_arena(logic)};
+    generate(&text, claims, 3, &seed);
+    Term *claim = term(text_string(&text));
+    Term *value = term_substitute(logic, claim, &substitution);
+    bool is_proved = smt_prove(smt, viewpoint, facts, claim, BUDGET) == VERDICT_PROVED;
+    bool is_refuted = smt_prove(smt, viewpoint, facts, term_not(logic, claim), BUDGET) == VERDICT_PROVED;
+    cr_expect(!(is_proved && (is_refuted || term_is_false(value))) && !(is_refuted && term_is_true(value)),
+              "%s", text_string(&text));
+    computed += value->kind == TERM_BOOLEAN;
+    agreed += value->kind == TERM_BOOLEAN && (is_proved || is_refuted);
+  }
+  cr_expect_gt(computed, RANDOM_CLAIMS / 8);
+  cr_expect_gt(agreed, computed * 9 / 10);
 }
 
 Test(smt, counterexamples) {
