@@ -5,9 +5,10 @@
 
 // The system would read a name with a NUL in it as a shorter one.
 static const char *file_name(Builder *builder, Span span, Lexeme string) {
-  if (strlen(string.text) != string.length)
-    report_error(builder->diagnostics, CODE_SYNTAX, span, "a file name cannot contain `\\u{0}`");
-  return string.text;
+  if (strlen(string.text) == string.length)
+    return string.text;
+  report_error(builder->diagnostics, CODE_SYNTAX, span, "a file name cannot contain `\\u{0}`");
+  return NULL;
 }
 
 void add_import(Builder *builder, Span span, const Lexeme *name, const Lexeme *path, const char *alias) {
@@ -17,7 +18,8 @@ void add_import(Builder *builder, Span span, const Lexeme *name, const Lexeme *p
     import->name = name->text;
   else
     import->path = file_name(builder, span, *path);
-  VECTOR_PUSH(builder->arena, builder->module->imports, import);
+  if (import->name || import->path)
+    VECTOR_PUSH(builder->arena, builder->module->imports, import);
   builder->settled = span.end;
 }
 

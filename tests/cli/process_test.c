@@ -1,0 +1,109 @@
+// How steelc ends when its surroundings give out or its input is extreme, and what it shows on a terminal.
+#define _GNU_SOURCE
+#include "support/command.h"
+#include "support/fixture.h"
+
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+SCRATCH_SUITE(process);
+
+#define ENDLESS_PRINTING "fn main() { let mut n = 0; while true { print(n); n = n + 1; } }"
+
+static Ending run_into(int output) {
+  Ending ending = steelc_invoke(
+      scratch, (Invocation){.arguments = WORDS("run", "-"), .input = ENDLESS_PRINTING, .output = output});
+  close(output);
+  return ending;
+}
+
+Test(process, a_closed_pipe_ends_it_silently) {
+  int ends[2];
+  cr_assert_eq(pipe(ends), 0);
+  close(ends[0]);
+  Ending ending = run_into(ends[1]);
+  cr_expect_eq(ending.status, 141);
+  cr_expect_str_empty(ending.err);
+}
+
+Test(process, a_full_disk_is_never_a_success) {
+  int full = open("/dev/full", O_WRONLY);
+  cr_assert_geq(full, 0);
+  Invocation brief = {.arguments = WORDS("check", "--format", "sarif", "-"), .output = full};
+  expect_ending(steelc_invoke(scratch, brief), 2, "No space left");
+  expect_ending(run_into(full), 2, "No space left");
+}
+
+Test(process, an_interrupted_run_keeps_whole_lines) {
+  pid_t process =
+      steelc_start(scratch, (Invocation){.arguments = WORDS("run", "-"), .input = ENDLESS_PRINTING});
+  await_text(scratch, "stdout", "\n10\n");
+  kill(process, SIGINT);
+  Ending ending = steelc_finish(scratch, process);
+  cr_expect_eq(ending.status, -SIGINT);
+  cr_expect_eq(ending.out[strlen(ending.out) - 1], '\n');
+}
+
+static Ending check_capped(const char *text, size_t megabytes) {
+  return steelc_invoke(
+      scratch, (Invocation){.arguments = WORDS("check", "-"), .input = text, .memory_megabytes = megabytes});
+}
+
+static const char *function_with(const char *before, const char *part, size_t count, const char *after) {
+  return arena_format(scratch.arena, "fn f(n: int): int { %s%s%s }", before,
+                      repeated(scratch.arena, part, count), after);
+}
+
+Test(process, input_past_the_limits_is_refused_in_little_memory) {
+  const char *closing = arena_format(scratch.arena, "n%s", repeated(scratch.arena, ")", 100000));
+  expect_ending(check_capped(function_with("", "(", 100000, closing), 256), 1,
+                "error[limit]: this is nested");
+  expect_ending(check_capped(function_with("n", " + n", 100000, ""), 256), 1, "error[limit]: this is nested");
+  expect_ending(check_capped(function_with("", "        ", 2000000, "n"), 256), 1,
+                "error[limit]: this file is larger");
+}
+
+Test(process, long_programs_within_the_limits_pass) {
+  expect_ending(check_capped(function_with("", "if n == 1 { 1 } else ", 1000, "{ 0 }"), 2048), 0, "verified");
+  expect_ending(check_capped(function_with("n", " + n", 4900, ""), 2048), 0, "verified");
+  expect_ending(check_capped(function_with("let r = alloc(n);", "r := !r + 1;", 2000, "free(r); 0"), 2048), 0,
+                "verified");
+}
+
+Test(process, running_out_of_memory_is_a_limit) {
+  if (has_address_sanitizer())
+    cr_skip_test("AddressSanitizer cannot run under a cap on address space");
+  expect_ending(check_capped(function_with("", "n;", 3000000, "n"), 256), 1,
+                "error[limit]: steelc ran out of memory");
+  Invocation growing = {.arguments = WORDS("run", "-"),
+                        .input = "fn main() { let mut xs = Nil; while true { xs = Cons(1, xs); } }",
+                        .memory_megabytes = 256};
+  expect_ending(steelc_invoke(scratch, growing), 4, "error[limit]");
+}
+
+static bool is_coloured_on_a_terminal(void) {
+  int controller = posix_openpt(O_RDWR | O_NOCTTY);
+  cr_assert(controller >= 0 && grantpt(controller) == 0 && unlockpt(controller) == 0);
+  // The device is held open, so that what was written stays readable.
+  int device = open(ptsname(controller), O_RDWR | O_NOCTTY);
+  steelc_invoke(
+      scratch, (Invocation){.arguments = WORDS("check", "-"), .input = "}", .terminal = ptsname(controller)});
+  char shown[4096] = {0};
+  cr_assert_gt(read(controller, shown, sizeof shown - 1), 0);
+  close(device);
+  close(controller);
+  return strstr(shown, "\033[1") != NULL;
+}
+
+Test(process, colour_is_for_terminals_unless_it_is_asked_for) {
+  const char *path = scratch_write(scratch, "a.stl", "}");
+  setenv("TERM", "xterm", true);
+  unsetenv("NO_COLOR");
+  cr_expect_null(strchr(STEELC(scratch, "check", path).err, '\033'));
+  cr_expect_not_null(strchr(STEELC(scratch, "check", "--color", "always", path).err, '\033'));
+  cr_expect(is_coloured_on_a_terminal());
+  setenv("NO_COLOR", "1", true);
+  cr_expect_not(is_coloured_on_a_terminal());
+}
