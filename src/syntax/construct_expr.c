@@ -201,6 +201,9 @@ Expr *make_field(Builder *builder, Span span, Expr *value, const char *name) {
 }
 
 Expr *make_component(Builder *builder, Span span, Expr *tuple, Lexeme index) {
+  if (tuple->kind == EXPR_INTEGER)
+    diagnostic_remark(report_error(builder->diagnostics, CODE_SYNTAX, span, "there are no decimal fractions"),
+                      "help", "numbers are integers, and a share is written as a quotient such as `1/2`");
   Expr *expr = make_field(builder, span, tuple, NULL);
   // A huge index must not wrap round to one that the tuple has.
   unsigned long long number = strtoull(index.text, NULL, index.base);

@@ -135,6 +135,9 @@ Test(parse, a_mistake_gets_one_message_that_leads_to_the_repair) {
       {"fn f() { let frame = 1; }", "`frame` is a keyword"},
       {"fn f() { assert a |->[1, 2]; }", "put a space"},
       {"fn f() requires a; {}", "not followed by `;`"},
+      {"fn f() int { 1 }", "follows a colon"},
+      {"fn f() { requires a }", "before the `{`"},
+      {"pred p() = r |->[0.5] 1;", "`1/2`"},
       {"lemma f() {}", "`ghost fn`"},
       {"import \"a\\u{0}b\";", "cannot contain"},
   };
