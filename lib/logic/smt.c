@@ -19,12 +19,14 @@ Smt *smt_create(Logic *logic) {
   Smt *smt = ARENA_NEW(arena, Smt);
   *smt = (Smt){.logic = logic, .arena = arena, .keys = {.arena = arena}, .z3 = smt_start_z3()};
   smt->solver = smt_create_solver(smt, ENGINE_PATTERNS);
+  smt->watchdog = watchdog_create(arena, smt->z3);
   return smt;
 }
 
 void smt_destroy(Smt *smt) {
   if (!smt)
     return;
+  watchdog_destroy(smt->watchdog);
   Z3_solver_dec_ref(smt->z3, smt->solver);
   Z3_del_context(smt->z3);
   arena_destroy(smt->arena);

@@ -192,7 +192,7 @@ static Typed read_expression(Reader *reader) {
 
 static void assert_axiom(Smt *smt, Type *type, const Axiom *axiom) {
   Reader reader = {.smt = smt, .type = type, .cursor = axiom->triggers};
-  Universal universal = {.weight = axiom->weight ? axiom->weight : WEIGHT_LIGHT};
+  Universal universal = {.weight = axiom->weight ? axiom->weight : WEIGHT_LIGHT, .name = axiom->triggers};
   do {
     Formulas trigger = {0};
     while (peek(&reader) != '|' && peek(&reader) != '\0')

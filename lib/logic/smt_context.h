@@ -50,11 +50,14 @@ typedef struct Pending {
   uint32_t depth;
 } Pending;
 
+typedef struct Watchdog Watchdog;
+
 struct Smt {
   Logic *logic;
   Arena *arena;
   Z3_context z3;
   Z3_solver solver;
+  Watchdog *watchdog;
   bool has_failed;      // Z3 reported an error. Formulas may be NULL, and the current query proves nothing.
   bool was_interrupted; // `solver` ran out of budget during the current query.
 
@@ -119,6 +122,15 @@ Z3_solver smt_copy_solver(Smt *smt, Engine engine);
 
 Answer smt_check(Smt *smt, Z3_solver solver, uint64_t budget);
 
+// ---- smt_watchdog.c
+
+Watchdog *watchdog_create(Arena *arena, Z3_context z3);
+void watchdog_destroy(Watchdog *watchdog);
+
+// Interrupts `solver` unless disarmed in time. Disarming returns whether it was too late.
+void watchdog_arm(Watchdog *watchdog, Z3_solver solver, uint64_t milliseconds);
+bool watchdog_disarm(Watchdog *watchdog);
+
 // ---- smt_formula.c: building and asserting. Once `has_failed` is set these do nothing and return NULL.
 
 typedef enum {
@@ -164,7 +176,7 @@ typedef struct {
   Triggers triggers;
   Z3_ast body;
   unsigned weight;
-  bool is_from_program;
+  const char *name; // For Z3's profiles, or NULL.
 } Universal;
 
 Z3_ast smt_universal(Smt *smt, Universal universal);
@@ -265,6 +277,7 @@ Z3_ast smt_division(Smt *smt, Term *term); // A quotient or a remainder.
 
 // ---- smt_sequence.c
 
+Z3_ast smt_count(Smt *smt, Term *count);
 Z3_ast smt_sequence_literal(Smt *smt, Term *literal);
 Z3_ast smt_string_literal(Smt *smt, Term *literal);
 

@@ -1,18 +1,16 @@
 // Starts Z3, and sets up and runs its solvers.
 #include "logic/smt_context.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <time.h>
 
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
 
 enum {
-  MODEL_ROUNDS = 12,
-  MOST_INSTANCES = 20000,
   // Z3's older arithmetic counts its steps faithfully and soon gives up on products. The newer one does more
   // with them, but its steps can take any time.
   OLDER_ARITHMETIC = 2,
@@ -38,8 +36,23 @@ static void prepare_heap(void) {
 #endif
 }
 
+// Z3 reads some of these before it looks at a solver's own options, so they are set for the whole process.
+static void set_common_options(void) {
+  char weight_limit[sizeof "-2147483648"];
+  snprintf(weight_limit, sizeof weight_limit, "%d", WEIGHT_LIMIT);
+  Z3_global_param_set("warning", "false");
+  Z3_global_param_set("auto_config", "false");
+  Z3_global_param_set("smt.case_split", "3"); // Follow the structure of the goal.
+  Z3_global_param_set("smt.qi.eager_threshold", weight_limit);
+  Z3_global_param_set("smt.qi.lazy_threshold", weight_limit);
+  Z3_global_param_set("smt.qi.max_instances", "20000");
+  Z3_global_param_set("smt.mbqi.max_iterations", "12");
+  Z3_global_param_set("smt.mbqi.id", PROGRAM_QUANTIFIER);
+}
+
 Z3_context smt_start_z3(void) {
   prepare_heap();
+  set_common_options();
   Z3_config config = Z3_mk_config();
   Z3_context z3 = config ? Z3_mk_context(config) : NULL;
   if (!z3)
@@ -52,17 +65,9 @@ Z3_context smt_start_z3(void) {
 
 static void set_options(Z3_context z3, Z3_params options, Engine engine) {
   Z3_params_set_bool(z3, options, Z3_mk_string_symbol(z3, "ctrl_c"), false);
-  Z3_params_set_bool(z3, options, Z3_mk_string_symbol(z3, "auto_config"), false);
   Z3_params_set_bool(z3, options, Z3_mk_string_symbol(z3, "mbqi"), engine == ENGINE_MODELS);
-  Z3_params_set_uint(z3, options, Z3_mk_string_symbol(z3, "mbqi.max_iterations"), MODEL_ROUNDS);
-  Z3_params_set_uint(z3, options, Z3_mk_string_symbol(z3, "qi.max_instances"), MOST_INSTANCES);
-  Z3_params_set_double(z3, options, Z3_mk_string_symbol(z3, "qi.eager_threshold"), WEIGHT_LIMIT);
-  Z3_params_set_double(z3, options, Z3_mk_string_symbol(z3, "qi.lazy_threshold"), WEIGHT_LIMIT);
   Z3_params_set_uint(z3, options, Z3_mk_string_symbol(z3, "arith.solver"),
                      engine == ENGINE_NONLINEAR ? NEWER_ARITHMETIC : OLDER_ARITHMETIC);
-  // This option is a string, which can only be set for the whole process.
-  if (engine == ENGINE_MODELS)
-    Z3_global_param_set("smt.mbqi.id", PROGRAM_QUANTIFIER);
 }
 
 Z3_solver smt_create_solver(Smt *smt, Engine engine) {
@@ -94,26 +99,19 @@ Z3_solver smt_copy_solver(Smt *smt, Engine engine) {
   return solver;
 }
 
-// To Z3, zero means no limit.
-static void set_limit(Smt *smt, const char *name, uint64_t value) {
-  unsigned clamped = value < 1 ? 1 : value > INT32_MAX ? INT32_MAX : (unsigned)value;
-  Z3_update_param_value(smt->z3, name, arena_format(smt->arena, "%u", clamped));
-}
-
-static uint64_t milliseconds(void) {
-  struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
-  return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000;
+static void set_budget(Smt *smt, uint64_t budget) {
+  // To Z3, zero means no limit.
+  unsigned steps = budget < 1 ? 1 : budget > INT32_MAX ? INT32_MAX : (unsigned)budget;
+  Z3_update_param_value(smt->z3, "rlimit", arena_format(smt->arena, "%u", steps));
 }
 
 Answer smt_check(Smt *smt, Z3_solver solver, uint64_t budget) {
   if (smt->has_failed)
     return ANSWER_UNKNOWN;
-  uint64_t timeout = SHORTEST_TIMEOUT_MS + budget / STEPS_PER_MS;
-  set_limit(smt, "rlimit", budget);
-  set_limit(smt, "timeout", timeout);
-  uint64_t start = milliseconds();
+  set_budget(smt, budget);
+  watchdog_arm(smt->watchdog, solver, SHORTEST_TIMEOUT_MS + budget / STEPS_PER_MS);
   Z3_lbool answer = Z3_solver_check(smt->z3, solver);
+  bool is_late = watchdog_disarm(smt->watchdog);
   smt->has_failed = Z3_get_error_code(smt->z3) != Z3_OK;
   if (smt->has_failed)
     return ANSWER_UNKNOWN;
@@ -121,7 +119,7 @@ Answer smt_check(Smt *smt, Z3_solver solver, uint64_t budget) {
     return answer == Z3_L_FALSE ? ANSWER_UNSATISFIABLE : ANSWER_SATISFIABLE;
   // A theory that is interrupted may say only that it is incomplete.
   const char *reason = Z3_solver_get_reason_unknown(smt->z3, solver);
-  if (!strstr(reason, "resource") && !strstr(reason, "canceled") && milliseconds() - start < timeout)
+  if (!strstr(reason, "resource") && !strstr(reason, "canceled") && !is_late)
     return ANSWER_UNKNOWN;
   smt->was_interrupted |= solver == smt->solver;
   return ANSWER_EXHAUSTED;

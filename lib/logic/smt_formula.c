@@ -114,7 +114,7 @@ Z3_ast smt_universal(Smt *smt, Universal universal) {
     if (!patterns[trigger_index])
       return smt_checked(smt, NULL);
   }
-  Z3_symbol name = Z3_mk_string_symbol(smt->z3, universal.is_from_program ? PROGRAM_QUANTIFIER : "axiom");
+  Z3_symbol name = Z3_mk_string_symbol(smt->z3, universal.name ? universal.name : "axiom");
   return smt_checked(smt, Z3_mk_quantifier_const_ex(smt->z3, true, universal.weight, name, name,
                                                     (unsigned)universal.variables.count, variables,
                                                     (unsigned)universal.triggers.count, patterns, 0, NULL,

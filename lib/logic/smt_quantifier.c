@@ -29,7 +29,7 @@ static const Opening *opening_of(Smt *smt, Term *quantifier) {
 }
 
 static Universal translate_opening(Smt *smt, const Opening *opening) {
-  Universal universal = {.weight = WEIGHT_MEDIUM, .is_from_program = true};
+  Universal universal = {.weight = WEIGHT_MEDIUM, .name = PROGRAM_QUANTIFIER};
   FOR_EACH (variable, opening->variables)
     if (term_mentions(opening->body, variable))
       VECTOR_PUSH(smt->arena, universal.variables, smt_translate(smt, variable->term));

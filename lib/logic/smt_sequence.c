@@ -22,10 +22,12 @@ static const Operation sequence_operations[] = {
     {"equal", "st", 'B'},
     {"contains", "st", 'B'}, // Of strings: the second is a part of the first.
     {"empty", "", 's'},
-    {"mismatch", "st", 'i'}, // The first index at which two
-                             // sequences differ, if there is
-                             // one.
-    {"position", "sx", 'i'}, // The first index of an element, if it occurs.
+    {"mismatch", "st", 'i'},  // The first index at which two
+                              // sequences differ, if there is
+                              // one.
+    {"position", "sx", 'i'},  // The first index of an element, if it occurs.
+    {"before", "six", 'i'},   // How often an element occurs before an index.
+    {"is_counted", "s", 'B'}, // Always true; said of the sequences whose elements the program counts.
 };
 
 static const Axiom sequence_axioms[] = {
@@ -78,29 +80,39 @@ static const Axiom sequence_axioms[] = {
 
     {.triggers = "(contains s t)", .body = "(=> (= (len t) 1) (= (contains s t) (< 0 (count s (at t 0)))))"},
 
-    {.triggers = "(count s x)",
-     .body = "(and (<= 0 (count s x) (len s)) (=> (< 0 (count s x))"
-             " (and (within (position s x) s) (= (at s (position s x)) x))))",
+    {.triggers = "(count s x)", .body = "(<= 0 (count s x) (len s))"},
+    {.triggers = "(count s x) (is_counted s)",
+     .body = "(=> (< 0 (count s x)) (and (within (position s x) s) (= (at s (position s x)) x)))",
      .weight = WEIGHT_MEDIUM},
-    {.triggers = "(at s i)",
-     .body = "(=> (within i s) (< 0 (count s (at s i))))",
-     .weight = WEIGHT_MEDIUM,
-     .needs = "count"},
+    {.triggers = "(at s i) (is_counted s)", .body = "(=> (within i s) (< 0 (count s (at s i))))"},
     {.triggers = "(count (update s i y) x) | (update s i y) (count s x)",
      .body = "(=> (within i s) (= (+ (count (update s i y) x) (if (= (at s i) x) 1 0))"
              " (+ (count s x) (if (= y x) 1 0))))"},
     {.triggers = "(count (concat s t) x) | (concat s t) (count s x) | (concat s t) (count t x)",
      .body = "(= (count (concat s t) x) (+ (count s x) (count t x)))"},
     {.triggers = "(count (slice s i j) x) | (slice s i j) (count s x)",
-     .body =
-         "(=> (<= 0 i j (len s)) (and"
-         " (= (count s x) (+ (count (slice s 0 i) x) (count (slice s i j) x) (count (slice s j (len s)) x)))"
-         " (=> (= j (+ i 1)) (= (count (slice s i j) x) (if (= (at s i) x) 1 0)))))",
+     .body = "(=> (<= 0 i j (len s)) (= (count (slice s i j) x) (- (before s j x) (before s i x))))"},
+    {.triggers = "(before s i x)",
+     .body = "(=> (<= 0 i (len s))"
+             " (and (<= 0 (before s i x) i) (<= 0 (- (count s x) (before s i x)) (- (len s) i))"
+             " (=> (= i 1) (= (before s i x) (if (= (at s 0) x) 1 0)))"
+             " (=> (= (+ i 1) (len s)) (= (- (count s x) (before s i x)) (if (= (at s i) x) 1 0)))))",
      .weight = WEIGHT_MEDIUM},
-    {.triggers = "(count (slice s i j) x) (slice s i k)",
-     .body = "(=> (and (<= 0 i j) (= k (+ j 1)) (<= k (len s)))"
-             " (= (count (slice s i k) x) (+ (count (slice s i j) x) (if (= (at s j) x) 1 0))))",
+    {.triggers = "(before s i x) (before s j x)",
+     .body = "(=> (and (<= 0 i) (< i j) (<= j (len s))) (and (<= (before s i x) (before s j x))"
+             " (=> (= (+ i 1) j) (= (- (before s j x) (before s i x)) (if (= (at s i) x) 1 0)))))",
      .weight = WEIGHT_MEDIUM},
+    {.triggers = "(before (slice s i j) k x)",
+     .body = "(=> (and (<= 0 i) (<= j (len s)) (<= 0 k (- j i)))"
+             " (= (before (slice s i j) k x) (- (before s (+ i k) x) (before s i x))))",
+     .weight = WEIGHT_HEAVY},
+    {.triggers = "(before (concat s t) i x)",
+     .body = "(=> (<= 0 i (len (concat s t))) (= (before (concat s t) i x)"
+             " (if (<= i (len s)) (before s i x) (+ (count s x) (before t (- i (len s)) x)))))",
+     .weight = WEIGHT_HEAVY},
+    {.triggers = "(before (update s i y) j x)",
+     .body = "(=> (and (within i s) (<= 0 j (len s))) (= (- (before (update s i y) j x) (before s j x))"
+             " (if (< i j) (- (if (= y x) 1 0) (if (= (at s i) x) 1 0)) 0)))"},
     {.triggers = "(count (repeat i y) x)",
      .body = "(=> (<= 0 i) (= (count (repeat i y) x) (if (= y x) i 0)))"},
 };
@@ -122,6 +134,21 @@ static const Axiom array_axioms[] = {
 };
 
 const Theory array_theory = THEORY(array_operations, array_axioms);
+
+// Going from elements to counts and back is costly, so it is done only at the sequences that are named.
+Z3_ast smt_count(Smt *smt, Term *count) {
+  Term *sequence = term_operand(count, 0);
+  Type *type = sequence->type;
+  bool is_open = smt_is_open(smt, sequence);
+  Term *named = is_open ? smt_placeholder(smt, 0, type) : sequence;
+  if (smt_mark(smt, &sequence_theory, named->id)) {
+    Z3_ast formula = smt_translate(smt, named);
+    Z3_ast length = smt_operation(smt, type, "len", FORMULAS(formula));
+    smt_assert_for_all(smt, is_open ? FORMULAS(formula) : (Formulas){0}, length, WEIGHT_LIGHT,
+                       smt_operation(smt, type, "is_counted", FORMULAS(formula)));
+  }
+  return smt_operation(smt, type, "count", smt_translate_all(smt, count->operands));
+}
 
 // The length and the elements of `sequence`.
 static Z3_ast contents(Smt *smt, Type *type, Z3_ast sequence, Formulas elements) {

@@ -210,7 +210,7 @@ static Z3_ast translate_kind(Smt *smt, Term *term) {
   case TERM_IS_PREFIX:
     return translate_operation(smt, "is_prefix", term);
   case TERM_COUNT:
-    return translate_operation(smt, "count", term);
+    return smt_count(smt, term);
   case TERM_INSERT:
     return translate_operation(smt, "insert", term);
   case TERM_REMOVE:

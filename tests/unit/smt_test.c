@@ -166,6 +166,16 @@ Test(smt, counts) {
   DOUBTS("(= (at s 0) (at t 0))");
 }
 
+Test(smt, counts_in_slices) {
+  given("(and (<= 0 i) (<= i j) (< j n) (<= n (len s)))");
+  PROVES("(= (count (slice s i n) k) (+ (count (slice s i j) k) (count (slice s j n) k)))");
+  PROVES("(= (count (slice s i (+ j 1)) k) (count (++ (slice s i j) [(at s j)]) k))");
+  PROVES("(= (count (slice (update s j 5) 0 (+ j 1)) 5) (+ (count (slice s 0 j) 5) 1))");
+  PROVES("(=> (= (count s k) 0) (= (count (slice s i j) k) 0))");
+  PROVES("(< 0 (count (slice s i n) (at s j)))");
+  DOUBTS("(< 0 (count (slice s i j) (at s j)))");
+}
+
 Test(smt, quantifiers_follow_indices_through_slices_and_concatenation) {
   given("(and (<= 0 n) (<= n (len s)))");
   given("(forall k (=> (and (<= 0 k) (< k n)) (= (at (slice s 0 n) k) 7)))");
@@ -327,6 +337,7 @@ Test(smt, the_axioms_are_not_contradictory) {
   static const char *const uses[] = {
       "(= (slice s 5 2) (update [] 3 4))",
       "(= (slice (++ t [1 2]) -1 9) (repeat -1 0))",
+      "(= (count (slice (update (++ u u) 0 1) 1 k) 1) (count (slice (slice u i k) 1 2) 1))",
       "(= (count (update (++ u u) i j) (at [] 0)) (count (slice u i j) k))",
       "(is_prefix (repeat n n) (slice (repeat 3 n) 1 2))",
       "(= (slice a 3 1) (slice b 0 -1))",
