@@ -62,6 +62,7 @@ void learn(Kernel *kernel, Context *context, Term *guard, Term *fact);
 // Binding checks that the variable is new, which is what makes it stand for an arbitrary value.
 bool bind_variable(Kernel *kernel, Variable *variable);
 bool define_variable(Kernel *kernel, Context *context, Variable *variable, Term *value);
+bool variables_are_bound(Kernel *kernel, Term *term);
 bool check_scope(Kernel *kernel, Term *term);
 
 // A term of the program as the logic sees it: with small definitions in place of their variables.

@@ -90,20 +90,53 @@ static bool rule_goal(Replay *replay) {
   return true;
 }
 
+static bool rule_choose(Replay *replay) {
+  Term *exists = replay->step->term;
+  if (!term_has_type(replay, type_basic(replay->logic, TYPE_BOOL)) || exists->kind != TERM_EXISTS)
+    return refuse(replay->kernel, "there is nothing to choose");
+  if (!holds(replay, exists, "a witness does not exist") || !bind_witness(replay, exists->bound_type))
+    return false;
+  learn(replay->kernel, replay->context, replay->step->guard,
+        term_open(replay->logic, exists, replay->step->variable->term));
+  return true;
+}
+
 static bool rule_absurd(Replay *replay) {
   Term *goal = assertion_of(replay, replay->step->outputs.items[0]);
   return goal && holds(replay, term_boolean(replay->logic, false), "a case is not impossible") &&
          give(replay, 0, goal);
 }
 
+Term *with_head(Logic *logic, Term *application, Term *head) {
+  Terms operands = application->operands;
+  operands.items = arena_copy(logic_arena(logic), operands.items, operands.count * sizeof(Term *));
+  operands.items[0] = head;
+  return term_rebuild(logic, application, operands);
+}
+
 static bool rule_rewrite(Replay *replay) {
-  Term *from = assertion_of(replay, replay->step->inputs.items[0]);
-  Term *to = assertion_of(replay, replay->step->outputs.items[0]);
-  if (!from || !to)
+  Logic *logic = replay->logic;
+  Step *step = replay->step;
+  Term *to = assertion_of(replay, step->outputs.items[0]);
+  if (!to || (step->head && !check_scope(replay->kernel, step->head)))
     return false;
-  replay->step->term = term_congruence(replay->logic, from, to, NULL);
-  return holds(replay, replay->step->term, "a rewrite changes an assertion") && take(replay, 0, from) &&
-         give(replay, 0, to);
+  bool is_computed_back = step->head && step->side != 0;
+  Term *stuck = is_computed_back ? to : assertion_of(replay, step->inputs.items[0]);
+  if (!stuck)
+    return false;
+  if (!step->head) {
+    step->term = term_congruence(logic, stuck, to, NULL);
+    return holds(replay, step->term, "a rewrite changes an assertion") && take(replay, 0, stuck) &&
+           give(replay, 0, to);
+  }
+  if ((stuck->kind != TERM_APPLY && stuck->kind != TERM_PAYLOAD) ||
+      term_operand(stuck, 0)->type != step->head->type)
+    return refuse(replay->kernel, "a rewrite has nothing to compute");
+  Term *computed = with_head(logic, stuck, step->head);
+  step->term = term_congruence(logic, term_operand(stuck, 0), step->head, NULL);
+  return holds(replay, step->term, "a rewrite changes an assertion") &&
+         take(replay, 0, is_computed_back ? computed : stuck) &&
+         give(replay, 0, is_computed_back ? stuck : computed);
 }
 
 static bool rule_drop(Replay *replay) {
@@ -201,12 +234,11 @@ static bool rule_and_intro(Replay *replay) {
   start.linear_count = 0;
   FOR_EACH (input, step->inputs) {
     Owned *owned = context_find(replay->context, input);
-    if (!owned || input->is_persistent ||
-        !term_is_true(term_implies(replay->logic, step->guard, owned->guard)))
+    if (!owned || input->is_persistent)
       return refuse(kernel, "the footprint of a conjunction is not owned");
-    context_hold(kernel, &start, input, step->guard);
-    if (!take(replay, input_index, input->assertion))
-      return false;
+    Logic *logic = replay->logic;
+    context_hold(kernel, &start, input, owned->guard);
+    context_hold(kernel, replay->context, input, term_and(logic, owned->guard, term_not(logic, step->guard)));
   }
   for (size_t side = 0; side < 2; side++) {
     Context inner = start;
@@ -366,6 +398,7 @@ static const struct {
   int outputs;
 } RULES[] = {
     [STEP_GOAL] = {rule_goal, 0, 0},
+    [STEP_CHOOSE] = {rule_choose, 0, 0},
     [STEP_ABSURD] = {rule_absurd, 0, 1},
     [STEP_REWRITE] = {rule_rewrite, 1, 1},
     [STEP_DROP] = {rule_drop, 1, 0},

@@ -11,3 +11,6 @@ Term *predicate_body(Logic *logic, Viewpoint viewpoint, Term *assertion);
 
 // Whether shares of this address split and gather, as all but those of PCM cells do.
 bool is_fractional(Term *address);
+
+// An application or `payload` with another first operand, computed as far as that allows.
+Term *with_head(Logic *logic, Term *application, Term *head);

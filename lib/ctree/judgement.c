@@ -33,15 +33,14 @@ void learn(Kernel *kernel, Context *context, Term *guard, Term *fact) {
 }
 
 bool bind_variable(Kernel *kernel, Variable *variable) {
-  if (kernel->is_building)
-    return true;
-  if (!variable || variable->kind == VARIABLE_UNKNOWN || map_get(&kernel->bound_variables, variable->id))
+  if (!variable || variable->kind == VARIABLE_UNKNOWN ||
+      (!kernel->is_building && map_get(&kernel->bound_variables, variable->id)))
     return refuse(kernel, "a variable is not new where it is bound");
   map_put(kernel->arena, &kernel->bound_variables, variable->id, variable);
   return true;
 }
 
-static bool variables_are_bound(Kernel *kernel, Term *term) {
+bool variables_are_bound(Kernel *kernel, Term *term) {
   if (!term->has_variables || map_get(&kernel->scoped_terms, term->id))
     return true;
   if (term->kind == TERM_VARIABLE)

@@ -267,6 +267,10 @@ bool enter_procedure(Kernel *kernel, Context *context, const Procedure *procedur
 Term *proved_assertion(Kernel *kernel, const Ctree *prove) {
   const Contract *contract = &prove->procedure->contract;
   Term *body = resolve(kernel, contract->postcondition);
+  // What is true of each value, and owns nothing, is true of all of them at once.
+  if (!prove->is_wand && body->kind == TERM_PURE)
+    return term_unary(kernel->logic, TERM_PURE,
+                      term_quantify(kernel->logic, TERM_FORALL, contract->parameters, term_operand(body, 0)));
   if (prove->is_wand)
     body = term_binary(kernel->logic, TERM_WAND, resolve(kernel, contract->precondition), body);
   return term_quantify(kernel->logic, TERM_FORALL, contract->parameters, body);

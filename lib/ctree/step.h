@@ -25,6 +25,8 @@ typedef VECTOR(Holding *) Holdings;
 // `[inputs] => [outputs]`. An introduction finds what to build in the assertion of its output.
 typedef enum {
   STEP_GOAL,         // [] => []. `term` holds, and is a fact from here on.
+  STEP_CHOOSE,       // [] => []. The boolean `exists` in `term` holds; binds `variable` to a witness. That
+                     // cannot be computed, so this step is only ever inside STEP_LEARN.
   STEP_ABSURD,       // [] => [A]. The guard is false.
   STEP_REWRITE,      // [A] => [B]. `term`, filled in by the kernel, is their congruence, and holds.
   STEP_DROP,         // [A] => []. Wherever it is held; the guard is `true`.
@@ -71,6 +73,8 @@ struct Step {
   Holdings outputs;
   Derivation *sides;
   unsigned side;
+  Term *head; // Of a rewrite, or NULL: a value of the function or protocol in A (`side` 0) or B that makes it
+              // compute to the other.
   bool is_unproved;    // A goal that the prover failed on, left to the monitor. The kernel refuses it.
   const char *purpose; // Of a goal, assumption or attempt, for messages: "the postcondition of `f`".
 };

@@ -1,0 +1,164 @@
+// The list of steps under construction. Each is applied to the context by the kernel's own rule as it is
+// made.
+#include "prover/derivation.h"
+
+Term *truth(const Prover *prover) {
+  return term_boolean(prover->logic, true);
+}
+
+Term *whole_share(const Prover *prover) {
+  return term_fraction(prover->logic, 1, 1);
+}
+
+Term *visible_body(const Prover *prover, Term *assertion) {
+  return predicate_body(prover->logic, solver_viewpoint(prover->kernel->solver), assertion);
+}
+
+bool is_borrowed(const Prover *prover, const Holding *holding) {
+  return holding->id < prover->first_own_holding && !holding->is_persistent;
+}
+
+Checkpoint prover_checkpoint(const Prover *prover) {
+  return (Checkpoint){prover->path, prover->steps.count, prover->uses.count, prover->demands.count,
+                      prover->unfolded.count};
+}
+
+void prover_rollback(Prover *prover, const Checkpoint *checkpoint) {
+  prover->path = checkpoint->path;
+  prover->steps.count = checkpoint->steps;
+  prover->uses.count = checkpoint->uses;
+  prover->demands.count = checkpoint->demands;
+  prover->unfolded.count = checkpoint->unfolded;
+}
+
+Steps prover_flush(Prover *prover) {
+  Steps steps = prover->steps;
+  prover->steps = (Steps){0};
+  prover->path.reserved = NULL;
+  return steps;
+}
+
+Steps cut_steps(Prover *prover, size_t first) {
+  Steps cut = {0};
+  for (size_t index = first; index < prover->steps.count; index++)
+    VECTOR_PUSH(prover->arena, cut, prover->steps.items[index]);
+  prover->steps.count = first;
+  return cut;
+}
+
+Holding *prover_new_holding(Prover *prover) {
+  Holding *holding = ARENA_NEW(prover->arena, Holding);
+  *holding = (Holding){.id = prover->holding_count++, .span = prover->span};
+  return holding;
+}
+
+void prover_note_use(Prover *prover, Holding *holding) {
+  if (holding && !holding->is_persistent)
+    VECTOR_PUSH(prover->arena, prover->uses, ((Use){.holding = holding, .span = prover->span}));
+}
+
+bool prover_asks(Prover *prover, Term *guard, Term *goal, Effort effort) {
+  Term *question = term_implies(prover->logic, guard, goal);
+  return term_is_true(question) ||
+         solver_prove(prover->kernel->solver, prover->path.context.facts, question, effort) == VERDICT_PROVED;
+}
+
+bool is_impossible(Prover *prover, Term *guard, Effort effort) {
+  // Only a goal that is about to fail is worth asking whether the whole path is impossible.
+  if (term_is_true(guard) && effort != EFFORT_FULL)
+    return false;
+  return prover_asks(prover, guard, term_boolean(prover->logic, false), effort);
+}
+
+Step *new_step(Prover *prover, StepKind kind, Term *guard, Holdings inputs, size_t output_count) {
+  Step *step = ARENA_NEW(prover->arena, Step);
+  *step = (Step){.kind = kind, .span = prover->span, .guard = guard, .purpose = prover->purpose};
+  FOR_EACH (input, inputs)
+    VECTOR_PUSH(prover->arena, step->inputs, input);
+  for (size_t index = 0; index < output_count; index++)
+    VECTOR_PUSH(prover->arena, step->outputs, prover_new_holding(prover));
+  return step;
+}
+
+static bool leaves_inputs(StepKind kind) {
+  return kind == STEP_COMPARE || kind == STEP_DROP;
+}
+
+void emit(Prover *prover, Step *step) {
+  apply_step(prover->kernel, &prover->path.context, step);
+  VECTOR_PUSH(prover->arena, prover->steps, step);
+  FOR_EACH (input, step->inputs) {
+    prover_note_use(prover, input);
+    Owned *rest = leaves_inputs(step->kind) ? NULL : find_owned(prover, input);
+    if (rest && !input->is_persistent && is_impossible(prover, rest->guard, EFFORT_QUICK))
+      prover_drop(prover, input);
+  }
+}
+
+Holding *introduce(Prover *prover, Step *step, Term *assertion) {
+  Holding *output = step->outputs.items[0];
+  output->assertion = assertion;
+  emit(prover, step);
+  return assertion->kind == TERM_PURE ? NULL : output;
+}
+
+Holding *rewrite(Prover *prover, Term *guard, Holding *from, Term *to) {
+  if (from->assertion == to)
+    return from;
+  term_congruence(prover->logic, from->assertion, to, &prover->reorders_stars);
+  return introduce(prover, new_step(prover, STEP_REWRITE, guard, HOLDINGS(from), 1), to);
+}
+
+Holding *reserve(Prover *prover, Term *guard, Holding *holding) {
+  Owned *owned = find_owned(prover, holding);
+  if (!owned || holding->is_persistent)
+    return holding;
+  // What is held in other cases too stays available in those.
+  if (!term_is_true(guard) && owned->guard != guard)
+    holding =
+        introduce(prover, new_step(prover, STEP_REWRITE, guard, HOLDINGS(holding), 1), holding->assertion);
+  prover->path.reserved = trie_put(prover->arena, prover->path.reserved, holding->id, holding);
+  prover_note_use(prover, holding);
+  return holding;
+}
+
+bool is_reserved(const Prover *prover, const Holding *holding) {
+  return trie_get(prover->path.reserved, holding->id) != NULL;
+}
+
+Holding *prover_conform(Prover *prover, Holding *holding, Term *assertion) {
+  return holding ? rewrite(prover, truth(prover), holding, assertion) : NULL;
+}
+
+void wrap_hypothetical(Prover *prover, const Checkpoint *checkpoint, StepKind kind) {
+  Step *step = new_step(prover, kind, truth(prover), NO_HOLDINGS, 0);
+  step->sides = ARENA_NEW(prover->arena, Derivation);
+  step->sides->steps = cut_steps(prover, checkpoint->steps);
+  Facts *facts = prover->path.context.facts;
+  prover->path = checkpoint->path;
+  prover->path.context.facts = facts;
+  prover->unfolded.count = checkpoint->unfolded;
+  for (size_t index = checkpoint->uses; index < prover->uses.count; index++)
+    prover->uses.items[index].is_elsewhere = true;
+  if (step->sides->steps.count > 0)
+    VECTOR_PUSH(prover->arena, prover->steps, step);
+}
+
+void prover_drop(Prover *prover, Holding *holding) {
+  if (find_owned(prover, holding))
+    emit(prover, new_step(prover, STEP_DROP, truth(prover), HOLDINGS(holding), 0));
+}
+
+Holding *prover_assume(Prover *prover, Term *assertion) {
+  Step *step = new_step(prover, STEP_ASSUME, truth(prover), NO_HOLDINGS, 1);
+  step->term = assertion;
+  return introduce(prover, step, assertion);
+}
+
+Holding *prover_split(Prover *prover, Holding **cell, Term *share) {
+  Step *step = new_step(prover, STEP_SPLIT, find_owned(prover, *cell)->guard, HOLDINGS(*cell), 2);
+  step->term = share;
+  emit(prover, step);
+  *cell = find_owned(prover, step->outputs.items[1]) ? step->outputs.items[1] : NULL;
+  return step->outputs.items[0];
+}

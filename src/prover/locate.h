@@ -1,0 +1,33 @@
+// Finding the holding that can serve for an atom of a goal, unfolding and gathering on the way.
+#pragma once
+
+#include "prover/derivation.h"
+
+typedef enum {
+  LOCATED_NOTHING,
+  LOCATED_HOLDINGS,   // Each of `holdings` is held throughout the case, and matches there.
+  LOCATED_CASES,      // The answer depends on `condition`.
+  LOCATED_IMPOSSIBLE, // The case cannot arise.
+} LocationKind;
+
+typedef struct {
+  LocationKind kind;
+  Holdings holdings;
+  Term *condition;
+} Location;
+
+typedef struct {
+  Term *atom; // May have unknowns, which match anything. A fractional cell is matched by its address alone.
+  Term *guard;
+  Term *share;   // Of a fractional cell, how much is wanted, or NULL for whatever there is.
+  Trie *claimed; // The ids of holdings to pass over.
+} Query;
+
+// The shares of a fractional cell come gathered into one holding, which may still be too small.
+Location locate(Prover *prover, Query query);
+
+// Only what is held in plain sight; changes nothing, and does not start Z3.
+Holdings locate_evident(Prover *prover, Query query);
+
+// Whether the goal could be proved by folding instead.
+bool is_foldable(const Prover *prover, Term *atom);

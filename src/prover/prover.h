@@ -1,0 +1,157 @@
+// Searches for the steps of a `Sub`. The prover keeps what is owned in a normal form: `**`, existentials,
+// conditionals, disjunctions and non-recursive predicates are taken apart into guarded atoms. To prove a
+// goal it first finds witnesses (witness.c), then builds the goal out of atoms (build.c).
+//
+// Nothing here is trusted: the kernel replays every step.
+#pragma once
+
+#include "ctree/context.h"
+
+typedef enum {
+  FAILURE_MISSING, // `needed` is not held.
+  FAILURE_SHARE,   // `held` is too small a share for `needed`.
+  FAILURE_VALUE,   // `held` has another value than `needed`.
+  FAILURE_FACT,    // The boolean `needed` does not follow.
+  FAILURE_BUDGET,  // The solver gave up on the boolean `needed`.
+  FAILURE_LIMIT,   // The goal is too large.
+} FailureKind;
+
+typedef struct {
+  FailureKind kind;
+  Term *needed;
+  Term *held;        // Or NULL.
+  Term *guard;       // The case in which it failed.
+  Term *question;    // What the solver did not prove, or NULL.
+  Facts *facts;      // What it knew.
+  Span conjunct;     // Where `needed` is written, if that is known.
+  Term *predicate;   // The outermost one that was being folded, or NULL.
+  Term *disjunction; // The outermost one of which neither side holds, or NULL.
+  size_t position;   // Which conjunct of the whole goal it is in.
+} Failure;
+
+// A holding that some step or node took as an input.
+typedef struct {
+  Holding *holding;
+  Span span;
+  bool is_elsewhere; // In a branch that does not lead here.
+} Use;
+
+// A share of a cell that a goal asked for; NULL when any share would have done.
+typedef struct {
+  Term *address;
+  Term *share;
+} Demand;
+
+// What is true of one path through a procedure. Copying it takes a snapshot.
+typedef struct {
+  Context context;
+  Trie *compared; // Pairs of cells whose compatibility is a fact already.
+  Trie *spent;    // Persistent predicates that have been unfolded.
+  Trie *reserved; // Parts of a goal that are built, and wait for the step or node that takes them.
+} ProofPath;
+
+typedef struct {
+  Kernel *kernel;
+  Logic *logic;
+  Arena *arena;
+  ProofPath path;
+  Steps steps; // Since the last `prover_flush`.
+  Span span;
+  const char *purpose;
+  uint32_t holding_count;
+  bool reorders_stars;
+  Failure failure;
+
+  // Logs from which `par` infers footprints, and messages say where something went.
+  VECTOR(Use) uses;
+  VECTOR(Demand) demands;
+  Holdings unfolded;
+  Terms opened; // Non-recursive predicates that were taken apart: hints for arguments that their bodies hide.
+
+  // Holdings with a smaller id belong to an enclosing `par`, and are left alone until a goal needs them.
+  uint32_t first_own_holding;
+
+  // The state of the search for one goal.
+  bool is_lenient;      // Pure goals that fail are left to the monitor.
+  bool has_blind_guess; // Some witness is arbitrary because a resource is missing.
+  long fuel;            // Atoms that the goal may still visit.
+  size_t matches;       // Holdings that it has taken.
+  Map generations;      // For a holding, how many unfoldings for this goal lie behind it.
+  Map flexible;         // Addresses of which the goal takes whatever share there is.
+  Terms pending;        // Conjuncts that are still to be built.
+  Map expansion_sizes;  // For a predicate, the atoms that it opens into.
+} Prover;
+
+typedef struct {
+  ProofPath path;
+  size_t steps;
+  size_t uses;
+  size_t demands;
+  size_t unfolded;
+} Checkpoint;
+
+// A checkpoint is good until the next `prover_flush`, unless there were no steps when it was taken.
+Checkpoint prover_checkpoint(const Prover *prover);
+void prover_rollback(Prover *prover, const Checkpoint *checkpoint);
+
+// Hands over the steps so far.
+Steps prover_flush(Prover *prover);
+
+Holding *prover_new_holding(Prover *prover);
+void prover_note_use(Prover *prover, Holding *holding);
+bool prover_asks(Prover *prover, Term *guard, Term *goal, Effort effort);
+
+// Brings a holding that a node has just made into the normal form.
+void prover_absorb(Prover *prover, Holding *holding);
+
+// Restores the normal form after paths or threads have joined; `before` is the context where they parted.
+void prover_tidy(Prover *prover, const Context *before);
+
+// Opens the outermost existential of `*holding` as `variable`, and leaves the rest for `prover_absorb`.
+void prover_open_as(Prover *prover, Holding **holding, Variable *variable);
+
+// An assertion to prove, for some values of `variables`.
+typedef struct {
+  Term *assertion;
+  Variables variables;
+  const Outline *outline;
+} Goal;
+
+typedef struct {
+  Holding *holding; // Exactly the assertion at the witnesses, and not in normal form; NULL if that is pure.
+  Terms witnesses;
+} Proof;
+
+// These set `prover->failure` and change nothing else when they return false.
+// `prover_prove` takes the goal out of what is owned, and `prover_assert` only shows that it could.
+bool prover_prove(Prover *prover, Goal goal, Proof *proof);
+bool prover_assert(Prover *prover, Goal goal, Proof *proof);
+bool prover_prove_fact(Prover *prover, Term *fact);
+
+// Goes on after `prover->failure`, with steps that leave the goal to the monitor.
+Proof prover_attempt(Prover *prover, Goal goal);
+void prover_attempt_fact(Prover *prover, Term *fact);
+
+// The same ownership as an assertion that is equal but was simplified differently.
+Holding *prover_conform(Prover *prover, Holding *holding, Term *assertion);
+
+// Turns the proof of a goal into one of `exists`, which binds the goal's variables.
+Holding *prover_pack(Prover *prover, Proof proof, Term *exists);
+
+// The same goal with its unconditional existentials among its variables, so that taking it and giving it
+// back forgets nothing.
+Goal prover_hoist(Prover *prover, Goal goal);
+
+Holding *prover_assume(Prover *prover, Term *assertion);
+void prover_drop(Prover *prover, Holding *holding);
+
+// `prover_fold` trades a holding of the predicate's body for the predicate, which stays folded until it is
+// needed. `prover_unfold` takes a predicate apart.
+void prover_fold(Prover *prover, Holding *body, Term *predicate);
+void prover_unfold(Prover *prover, Holding *predicate);
+
+// Splits `share` off a cell, and returns that part. The rest is `*cell`, or NULL when there is none.
+Holding *prover_split(Prover *prover, Holding **cell, Term *share);
+
+// Whether dropping the holding may lose the whole of a concrete cell that could have been freed.
+bool prover_would_leak(Prover *prover, Owned *owned);
