@@ -97,6 +97,8 @@ static const char *rule_name(StepKind kind) {
     return "assert";
   case STEP_LEARN:
     return "learn";
+  case STEP_CHOOSE:
+    return "choose";
   case STEP_ASSUME:
     return "assume";
   case STEP_ATTEMPT:
