@@ -1,0 +1,313 @@
+// Closures. To the logic a closure is an opaque value; its contract follows from its source type, and goes
+// into each Call. Using one at another type wraps it in a closure whose body is just that call, so that
+// fitting is Frame and Sub, and the kernel checks it.
+#include "elab/body.h"
+
+#include "prover/unify.h"
+
+static Callee lower_signature(Body *body, Scope *scope, const Signature *signature) {
+  Trie *locals = scope->locals;
+  size_t reported = scope->diagnostics->list.count;
+  Contract contract = lower_contract(scope, signature);
+  if (scope->diagnostics->list.count > reported)
+    abandon(body);
+  return (Callee){.name = "the closure",
+                  .signature = signature,
+                  .contract = arena_copy(body->arena, &contract, sizeof contract),
+                  .locals = locals};
+}
+
+Callee callee_of_type(Body *body, SourceType *type, Trie *locals) {
+  type = source_type_resolve(type);
+  Scope scope = body->scope;
+  scope.locals = locals;
+  if (type->arguments.count > 0) {
+    scope.type_parameters = lower_generics(scope.lowering, type->declaration);
+    FOR_EACH (argument, type->arguments)
+      VECTOR_PUSH(body->arena, scope.type_arguments, lower_type(&body->scope, argument));
+  }
+  return lower_signature(body, &scope, type->signature);
+}
+
+static Term *append_closure(Body *body, Procedure *procedure, const char *exit_subject,
+                            const RoutineBody *source) {
+  Ctree *node = new_node(body, CTREE_CLOSURE, procedure->span);
+  node->procedure = procedure;
+  node->result = new_variable(body, NULL, type_basic(body->logic, TYPE_CLOSURE), false);
+  if (is_stopped(body))
+    return node->result->term;
+  append_node(body, node);
+  elaborate_routine(body, procedure, (Routine){.exit_subject = exit_subject, .exit_source = "promised here"},
+                    NULL, source);
+  bind_variable(&body->kernel, node->result);
+  return node->result->term;
+}
+
+static Callee elaborate_literal(Body *body, Expr *expr) {
+  Obligations obligations = {0};
+  Scope outer = body->scope;
+  body->scope.obligations = &obligations;
+  Callee callee = lower_signature(body, &body->scope, expr->signature);
+  body->scope.obligations = NULL;
+  need_obligations(body, obligations, NULL);
+  RoutineBody source = routine_of_block(expr->operands.items[0]);
+  callee.closure = append_closure(body, new_nested_procedure(body, "closure", *callee.contract, expr->span),
+                                  "this exit", &source);
+  body->scope = outer;
+  return callee;
+}
+
+static Trie *with_fields(Body *body, const Declaration *structure, Terms values) {
+  Scope scope = body->scope;
+  FOR_EACH (field, structure->fields)
+    scope_bind(&scope, field, values.items[field_index]);
+  return scope.locals;
+}
+
+static Callee elaborate_field(Body *body, Expr *expr) {
+  Expr *operand = expr->operands.items[0];
+  Term *record = name_value(body, NULL, elaborate_expr(body, operand, NULL), false, operand->span);
+  Constructor *constructor = record->type->datatype->constructors.items[0];
+  Terms fields = {0};
+  for (size_t index = 0; index < constructor->fields.count; index++)
+    VECTOR_PUSH(body->arena, fields, term_field(body->logic, constructor, index, record));
+  // A field whose declared type is a type variable has a closure type from outside the struct.
+  SourceType *owner = source_type_resolve(operand->type);
+  bool is_dependent =
+      owner->kind == SOURCE_DATA &&
+      source_type_resolve(owner->declaration->fields.items[expr->index]->type)->kind == SOURCE_CLOSURE;
+  Callee callee = callee_of_type(
+      body, expr->type, is_dependent ? with_fields(body, owner->declaration, fields) : body->scope.locals);
+  callee.closure = fields.items[expr->index];
+  if (expr->name)
+    callee.name = arena_format(body->arena, "`%s`", expr->name);
+  return callee;
+}
+
+Callee elaborate_closure_source(Body *body, Expr *expr) {
+  const Callee *known = expr->kind == EXPR_LOCAL ? map_get(&body->closure_locals, expr->local->id) : NULL;
+  Callee callee;
+  if (expr->kind == EXPR_GLOBAL)
+    return global_callee(body, expr);
+  if (expr->kind == EXPR_CLOSURE)
+    return elaborate_literal(body, expr);
+  if (expr->kind == EXPR_FIELD)
+    return elaborate_field(body, expr);
+  if (expr->kind == EXPR_FIT) {
+    Callee actual = elaborate_closure_source(body, expr->operands.items[0]);
+    callee = callee_of_type(body, expr->type, body->scope.locals);
+    callee.closure = fit_closure(body, &actual, &callee, expr->span);
+    return callee;
+  }
+  Term *value = elaborate_expr(body, expr, NULL);
+  callee = known ? *known : callee_of_type(body, expr->type, body->scope.locals);
+  callee.closure = value;
+  if (expr->kind == EXPR_LOCAL)
+    callee.name = arena_format(body->arena, "`%s`", expr->local->name);
+  return callee;
+}
+
+Callee elaborate_closure_value(Body *body, Expr *expr) {
+  Callee source = elaborate_closure_source(body, expr);
+  if (source.closure)
+    return source;
+  Callee value = callee_of_type(body, expr->type, body->scope.locals);
+  value.closure = fit_closure(body, &source, &value, expr->span);
+  return value;
+}
+
+static bool is_explicit(const Callee *callee, size_t position) {
+  return position < callee->signature->parameters.count &&
+         !callee->signature->parameters.items[position]->is_implicit;
+}
+
+// The arguments that `actual` gets from a call through `expected`. An implicit one is found by matching, or
+// where the precondition could not tell, passed on from the parameter of the same name.
+static Terms forwarded_arguments(Body *body, const Callee *actual, const Callee *expected) {
+  Terms arguments = unknown_arguments(body, actual);
+  Variables offered = expected->contract->parameters;
+  size_t next = 0;
+  FOR_EACH (parameter, actual->contract->parameters) {
+    while (next < offered.count && !is_explicit(expected, next))
+      next++;
+    if (is_explicit(actual, parameter_index) && next < offered.count) {
+      arguments.items[parameter_index] = offered.items[next++]->term;
+      continue;
+    }
+    if (term_mentions(actual->contract->precondition, parameter))
+      continue;
+    FOR_EACH (candidate, offered)
+      if (!is_explicit(expected, candidate_index) && candidate->name == parameter->name &&
+          candidate->type == parameter->type)
+        arguments.items[parameter_index] = candidate->term;
+  }
+  return arguments;
+}
+
+static bool has_same_contract(Body *body, const Contract *actual, const Contract *expected) {
+  if (actual->effect != expected->effect || actual->parameters.count != expected->parameters.count ||
+      actual->opens.count + expected->opens.count > 0 || actual->result->kind != expected->result->kind)
+    return false;
+  Substitution renaming = {0};
+  FOR_EACH (parameter, actual->parameters) {
+    const Variable *other = expected->parameters.items[parameter_index];
+    if (parameter->type != other->type || parameter->kind != other->kind)
+      return false;
+    substitution_add(body->logic, &renaming, parameter, other->term);
+  }
+  substitution_add(body->logic, &renaming, actual->result, expected->result->term);
+  Kernel *kernel = &body->kernel;
+  return term_substitute(body->logic, resolve(kernel, actual->precondition), &renaming) ==
+             resolve(kernel, expected->precondition) &&
+         term_substitute(body->logic, resolve(kernel, actual->postcondition), &renaming) ==
+             resolve(kernel, expected->postcondition);
+}
+
+static bool has_same_explicit_parameters(const Callee *actual, const Callee *expected) {
+  for (size_t position = 0; position < actual->contract->parameters.count; position++)
+    if (is_explicit(actual, position) != is_explicit(expected, position))
+      return false;
+  return true;
+}
+
+typedef struct {
+  RoutineBody source;
+  const Callee *actual;
+  const Callee *expected;
+  Span span;
+} Wrapper;
+
+static void elaborate_wrapper(Body *body, const RoutineBody *source) {
+  const Wrapper *wrapper = (const Wrapper *)source;
+  Terms arguments = forwarded_arguments(body, wrapper->actual, wrapper->expected);
+  Ctree *call = prepare_call(body, wrapper->actual, arguments, wrapper->span);
+  elaborate_return(body, perform_call(body, wrapper->actual, call, NULL), wrapper->span);
+}
+
+Term *fit_closure(Body *body, const Callee *actual, const Callee *expected, Span span) {
+  if (actual->closure &&
+      (is_stopped(body) || (has_same_contract(body, actual->contract, expected->contract) &&
+                            has_same_explicit_parameters(actual, expected))))
+    return actual->closure;
+  Wrapper wrapper = {{.elaborate = elaborate_wrapper}, actual, expected, span};
+  const char *name = actual->declaration ? actual->declaration->name : "closure";
+  return append_closure(body, new_nested_procedure(body, name, *expected->contract, span),
+                        "the closure type here", &wrapper.source);
+}
+
+static Terms conjuncts_of(Body *body, Term *assertion) {
+  Terms conjuncts = {0};
+  if (assertion->kind == TERM_STAR)
+    FOR_EACH (conjunct, assertion->operands)
+      VECTOR_PUSH(body->arena, conjuncts, conjunct);
+  else if (!term_is_emp(assertion))
+    VECTOR_PUSH(body->arena, conjuncts, assertion);
+  return conjuncts;
+}
+
+// Matches each conjunct of `pattern` with one of `offered`; an unknown that stands alone gets the rest, with
+// `own`, the variables that mean nothing outside the closure, bound inside it.
+static void infer_from_clause(Body *body, Solution **solution, Term *pattern, Term *offered, Variables own) {
+  Prover *prover = &body->prover;
+  Terms wanted = conjuncts_of(body, apply_solution(prover, *solution, pattern));
+  Terms rest = conjuncts_of(body, offered);
+  Term *remainder = NULL;
+  FOR_EACH (conjunct, wanted) {
+    if (is_unknown(conjunct) && !remainder) {
+      remainder = conjunct;
+      continue;
+    }
+    FOR_EACH (candidate, rest) {
+      unsigned evidence = 0;
+      if (!have_same_head(conjunct, candidate) ||
+          !prover_asks(prover, term_boolean(body->logic, true),
+                       agreement(prover, conjunct, candidate, &evidence), EFFORT_QUICK))
+        continue;
+      unify(prover, solution, conjunct, candidate, true);
+      for (size_t index = candidate_index; index + 1 < rest.count; index++)
+        rest.items[index] = rest.items[index + 1];
+      rest.count--;
+      break;
+    }
+  }
+  if (!remainder)
+    return;
+  Term *left_over = term_star(body->logic, rest);
+  Variables bound = {0};
+  FOR_EACH (variable, own)
+    if (term_mentions(left_over, variable))
+      VECTOR_PUSH(body->arena, bound, variable);
+  unify(prover, solution, remainder, term_quantify(body->logic, TERM_EXISTS, bound, left_over), false);
+}
+
+void infer_from_closure(Body *body, const Callee *actual, const Callee *expected, Variables placeholders,
+                        Terms values) {
+  Logic *logic = body->logic;
+  Substitution to_unknowns = {0};
+  FOR_EACH (placeholder, placeholders)
+    if (placeholder)
+      substitution_add(logic, &to_unknowns, placeholder,
+                       new_unknown(&body->prover, placeholder->name, placeholder->type));
+  Variables own = {0};
+  FOR_EACH (parameter, expected->contract->parameters)
+    VECTOR_PUSH(body->arena, own, parameter);
+  VECTOR_PUSH(body->arena, own, expected->contract->result);
+  Terms arguments = forwarded_arguments(body, actual, expected);
+  Ctree call = {.procedure = actual->procedure,
+                .type_arguments = actual->type_arguments,
+                .contract = actual->contract,
+                .result = expected->contract->result};
+  FOR_EACH (parameter, actual->contract->parameters)
+    if (!arguments.items[parameter_index]) {
+      VECTOR_PUSH(body->arena, own, placeholder_for(body, actual, parameter));
+      arguments.items[parameter_index] = VECTOR_LAST(own)->term;
+    }
+  Substitution at_call = call_substitution(&body->kernel, &call, arguments);
+  Term *patterns[] = {expected->contract->precondition, expected->contract->postcondition};
+  Term *offers[] = {actual->contract->precondition, actual->contract->postcondition};
+  Solution *solution = NULL;
+  for (size_t clause = 0; clause < ARRAY_LENGTH(patterns); clause++)
+    infer_from_clause(body, &solution,
+                      term_substitute(logic, resolve(&body->kernel, patterns[clause]), &to_unknowns),
+                      instantiate_call(&body->kernel, &call, &at_call, offers[clause]), own);
+  FOR_EACH (placeholder, placeholders) {
+    Term *value = placeholder ? apply_solution(&body->prover, solution,
+                                               term_substitute(logic, placeholder->term, &to_unknowns))
+                              : NULL;
+    bool is_usable = value && !value->has_unknowns;
+    FOR_EACH (variable, own)
+      is_usable = is_usable && !term_mentions(value, variable);
+    if (is_usable)
+      values.items[placeholder_index] = value;
+  }
+}
+
+Term *elaborate_construct(Body *body, Expr *expr) {
+  size_t count = expr->operands.count;
+  Terms fields = {ARENA_ARRAY(body->arena, Term *, count), count, 0};
+  Callee *closures = ARENA_ARRAY(body->arena, Callee, count);
+  bool is_struct = expr->declaration->kind == DECLARATION_STRUCT;
+  FOR_EACH (operand, expr->operands) {
+    bool is_deferred = is_struct && operand->kind == EXPR_FIT;
+    if (is_deferred)
+      closures[operand_index] = elaborate_closure_source(body, operand->operands.items[0]);
+    fields.items[expr->positions.items[operand_index]] =
+        is_deferred ? no_value(body, operand) : elaborate_expr(body, operand, NULL);
+  }
+  // A closure's type mentions earlier fields, wherever they are written, so closures are fitted in field
+  // order.
+  for (size_t position = 0; position < count && !is_stopped(body); position++)
+    FOR_EACH (operand, expr->operands)
+      if (expr->positions.items[operand_index] == position && closures[operand_index].contract) {
+        bool is_dependent =
+            source_type_resolve(expr->declaration->fields.items[position]->type)->kind == SOURCE_CLOSURE;
+        Callee expected =
+            callee_of_type(body, operand->type,
+                           is_dependent ? with_fields(body, expr->declaration, fields) : body->scope.locals);
+        fields.items[position] = fit_closure(body, &closures[operand_index], &expected, operand->span);
+      }
+  if (is_stopped(body))
+    return no_value(body, expr);
+  Type *type = type_of(body, expr);
+  return term_construct(body->logic, type, type->datatype->constructors.items[expr->index], fields);
+}

@@ -1,0 +1,123 @@
+// Drives the elaboration of declarations, and hands each finished tree to the kernel.
+#include "elab/body.h"
+
+#include <string.h>
+
+Elaborator *elaborator_create(Logic *logic, Solver *solver, Modules modules, Diagnostics *diagnostics,
+                              bool keeps_going) {
+  Elaborator *elaborator = ARENA_NEW(logic_arena(logic), Elaborator);
+  *elaborator = (Elaborator){.logic = logic,
+                             .solver = solver,
+                             .lowering = lowering_create(logic, modules, diagnostics),
+                             .diagnostics = diagnostics,
+                             .keeps_going = keeps_going};
+  return elaborator;
+}
+
+static void report_refusal(Elaborator *elaborator, const Declaration *declaration, Refusal refusal) {
+  if (logic_is_exhausted(elaborator->logic)) {
+    report_error(elaborator->diagnostics, CODE_LIMIT, declaration->name_span,
+                 "the proof of `%s` needs terms that are too large", declaration->name);
+    return;
+  }
+  if (!refusal.reason)
+    return;
+  Diagnostic *error = report_error(
+      elaborator->diagnostics, CODE_INTERNAL, refusal.span.file ? refusal.span : declaration->name_span,
+      "the kernel refused the proof that was found for `%s`: %s", declaration->name, refusal.reason);
+  diagnostic_remark(error, "note", "this is a bug in steelc, and says nothing about the program");
+}
+
+static void elaborate_body(Elaborator *elaborator, Declaration *declaration, Elaborated *result, Scope scope,
+                           Obligations obligations) {
+  Logic *logic = elaborator->logic;
+  Arena *arena = logic_arena(logic);
+  Body body = {.elaborator = elaborator,
+               .result = result,
+               .declaration = declaration,
+               .logic = logic,
+               .arena = arena,
+               .kernel = {.logic = logic, .arena = arena, .solver = elaborator->solver, .is_building = true},
+               .scope = scope,
+               .diagnostics = elaborator->diagnostics};
+  body.prover = (Prover){.kernel = &body.kernel, .logic = logic, .arena = arena};
+  body.scope.obligations = NULL;
+  need_obligations(&body, obligations, NULL);
+  if (!declaration->body)
+    return;
+  body.is_trusted = declaration->is_trusted;
+  Routine routine = {.exit_subject = arena_format(arena, "this exit from `%s`", declaration->name),
+                     .exit_source = arena_format(arena, "promised by `%s`", declaration->name),
+                     .may_leak = strcmp(declaration->name, "main") == 0};
+  RoutineBody source = routine_of_block(declaration->body);
+  elaborate_routine(&body, result->procedure, routine, NULL, &source);
+  result->is_unchecked = body.has_failed;
+  result->reorders_stars = body.prover.reorders_stars;
+  Refusal refusal = body.has_failed ? (Refusal){0} : body.kernel.refusal;
+  if (!body.has_failed && !body.is_trusted && !refusal.reason && !logic_is_exhausted(logic))
+    refusal = kernel_validate(logic, elaborator->solver, result->procedure, NULL);
+  // A run cannot go on from half a tree, so a fault after a failed proof has to be told too.
+  if (body.has_failed && elaborator->keeps_going && !body.is_abandoned)
+    refusal = body.kernel.refusal;
+  report_refusal(elaborator, declaration, refusal);
+}
+
+static void elaborate_function(Elaborator *elaborator, Declaration *declaration, Elaborated *result) {
+  Scope scope;
+  Obligations obligations = {0};
+  size_t errors = diagnostics_count(elaborator->diagnostics, SEVERITY_ERROR);
+  result->procedure = lower_procedure(elaborator->lowering, declaration, &scope, &obligations);
+  result->has_trust = declaration->is_trusted;
+  if (declaration->is_trusted)
+    report(elaborator->diagnostics, SEVERITY_NOTE, CODE_TRUSTED, declaration->name_span,
+           "the contract of the %s `%s` is taken on trust",
+           declaration->library ? "foreign action" : "trusted action", declaration->name);
+  if (declaration->has_errors || diagnostics_count(elaborator->diagnostics, SEVERITY_ERROR) > errors)
+    return;
+  solver_set_viewpoint(elaborator->solver, (Viewpoint){declaration->module->file, NO_HORIZON});
+  elaborate_body(elaborator, declaration, result, scope, obligations);
+}
+
+static const Elaborated *elaborate_once(Elaborator *elaborator, Declaration *declaration) {
+  Arena *arena = logic_arena(elaborator->logic);
+  Elaborated *result = map_get(&elaborator->results, pointer_key(declaration));
+  if (result)
+    return result;
+  result = ARENA_NEW(arena, Elaborated);
+  map_put(arena, &elaborator->results, pointer_key(declaration), result);
+  if (logic_is_exhausted(elaborator->logic) && diagnostics_count(elaborator->diagnostics, SEVERITY_ERROR) > 0)
+    return result;
+  if (declaration->kind == DECLARATION_FUNCTION && declaration->signature->kind != FUNCTION_PURE)
+    elaborate_function(elaborator, declaration, result);
+  else
+    verify_logic_declaration(elaborator->lowering, elaborator->solver, declaration);
+  return result;
+}
+
+Procedure *elaborate_declaration(Elaborator *elaborator, Declaration *declaration) {
+  return elaborate_once(elaborator, declaration)->procedure;
+}
+
+Program *elaborate_program(Elaborator *elaborator, Declaration *main) {
+  Arena *arena = logic_arena(elaborator->logic);
+  Program *program = ARENA_NEW(arena, Program);
+  *program = (Program){.logic = elaborator->logic, .main = elaborate_declaration(elaborator, main)};
+  Map is_reached = {0};
+  Declarations reached = {0};
+  VECTOR_PUSH(arena, reached, main);
+  FOR_EACH (declaration, reached) {
+    if (map_get(&is_reached, pointer_key(declaration)))
+      continue;
+    map_put(arena, &is_reached, pointer_key(declaration), declaration);
+    const Elaborated *result = elaborate_once(elaborator, declaration);
+    VECTOR_PUSH(arena, program->procedures, result->procedure);
+    program->is_unchecked |= result->is_unchecked;
+    program->has_trust |= result->has_trust;
+    program->reorders_stars |= result->reorders_stars;
+    FOR_EACH (callee, result->callees)
+      VECTOR_PUSH(arena, reached, callee);
+  }
+  // A pure function whose `ensures` was not proved leaves every proof that uses it in doubt.
+  program->is_unchecked |= diagnostics_count(elaborator->diagnostics, SEVERITY_ERROR) > 0;
+  return program;
+}

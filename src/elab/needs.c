@@ -1,0 +1,112 @@
+// Where the elaborator calls the prover. Only a procedure's first failure is reported, since later ones tend
+// to be its consequences.
+#include "elab/body.h"
+
+void abandon(Body *body) {
+  body->has_failed = true;
+  body->is_abandoned = true;
+  refuse(&body->kernel, "the program was rejected");
+}
+
+static void begin_need(Body *body, Need need) {
+  body->prover.span = need.span;
+  body->prover.purpose = need.subject;
+}
+
+static bool note_failure(Body *body, Need need) {
+  if (!body->has_failed)
+    report_failure(body, &body->prover.failure, need);
+  body->has_failed = true;
+  return !is_stopped(body);
+}
+
+static Proof no_proof(Body *body, Goal goal) {
+  Proof proof = {0};
+  FOR_EACH (variable, goal.variables)
+    VECTOR_PUSH(body->arena, proof.witnesses, term_constant(body->logic, TERM_ARBITRARY, variable->type));
+  return proof;
+}
+
+Proof need_goal(Body *body, Goal goal, Need need) {
+  Proof proof;
+  if (body->is_trusted || is_stopped(body))
+    return no_proof(body, goal);
+  begin_need(body, need);
+  if (prover_prove(&body->prover, goal, &proof))
+    return proof;
+  return note_failure(body, need) ? prover_attempt(&body->prover, goal) : no_proof(body, goal);
+}
+
+Proof need_asserted(Body *body, Goal goal, Need need) {
+  Proof proof;
+  if (body->is_trusted || is_stopped(body))
+    return no_proof(body, goal);
+  begin_need(body, need);
+  if (prover_assert(&body->prover, goal, &proof))
+    return proof;
+  if (!note_failure(body, need))
+    return no_proof(body, goal);
+  proof = prover_attempt(&body->prover, goal);
+  flush_steps(body);
+  prover_absorb(&body->prover, proof.holding);
+  return proof;
+}
+
+void need_fact(Body *body, Term *fact, Need need) {
+  if (body->is_trusted || is_stopped(body) || term_is_true(fact))
+    return;
+  begin_need(body, need);
+  if (!prover_prove_fact(&body->prover, fact) && note_failure(body, need))
+    prover_attempt_fact(&body->prover, fact);
+}
+
+static Term *at_values(Body *body, Term *term, const Substitution *values) {
+  term = resolve(&body->kernel, term);
+  return values ? term_substitute(body->logic, term, values) : term;
+}
+
+void need_obligations(Body *body, Obligations obligations, const Substitution *values) {
+  if (body->is_trusted || body->has_failed || is_stopped(body))
+    return;
+  Obligations resolved = {0};
+  FOR_EACH (obligation, obligations) {
+    obligation.hypothesis = at_values(body, obligation.hypothesis, values);
+    obligation.goal = at_values(body, obligation.goal, values);
+    VECTOR_PUSH(body->arena, resolved, obligation);
+  }
+  if (!discharge_obligations(body->logic, body->elaborator->solver, context_of(body)->facts, resolved,
+                             body->diagnostics))
+    body->has_failed = true;
+}
+
+static void warn_of_leak(Body *body, const Holding *holding, Span span, const char *place) {
+  Term *assertion = holding->assertion;
+  bool is_cell = assertion->kind == TERM_POINTS_TO || assertion->kind == TERM_ALLOCATED;
+  const char *shown = term_show(body->arena, assertion);
+  Diagnostic *warning = report(body->diagnostics, SEVERITY_WARNING, CODE_LEAK, span,
+                               "`%s` is still owned at %s, so its memory is never freed", shown, place);
+  if (holding->span.file)
+    diagnostic_label(warning, holding->span, "owned since here");
+  if (is_cell)
+    diagnostic_remark(warning, "help",
+                      "free it with `free(%s)`, hand it on, or say that this is meant with `drop %s;`",
+                      term_show(body->arena, term_operand(assertion, 0)), shown);
+  else
+    diagnostic_remark(warning, "help",
+                      "free its cells, hand it on, or say that this is meant with `drop %s;`", shown);
+}
+
+void drop_rest(Body *body, const Holding *kept, Span span, const char *place) {
+  if (is_stopped(body))
+    return;
+  body->prover.span = span;
+  bool warns = !body->routine->may_leak && !body->has_failed && !body->declaration->module->is_library;
+  OwnedList rest = context_linear(body->arena, context_of(body));
+  FOR_EACH (owned, rest) {
+    if (owned->holding == kept)
+      continue;
+    if (warns && prover_would_leak(&body->prover, owned))
+      warn_of_leak(body, owned->holding, span, place);
+    prover_drop(&body->prover, owned->holding);
+  }
+}

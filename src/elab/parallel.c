@@ -1,0 +1,288 @@
+// `par`, and how each operand gets its footprint. Every operand is first tried with all that is owned. If no
+// two of them touched the same holding, those trials are the answer. Otherwise what they both need is
+// unfolded or split before the fork, and they are elaborated again, each without what is meant for the
+// others.
+#include "elab/body.h"
+
+enum {
+  MOST_UNFOLDING_ROUNDS = 4,
+};
+
+typedef struct {
+  Ctree *frame;
+  Context end;
+  Term *value;
+  Map touched; // From the id of a holding that it used, to that holding.
+  VECTOR(Demand) demands;
+  Holdings unfolded;
+  Diagnostics diagnostics;
+} Thread;
+
+typedef struct {
+  Body *body;
+  Expr *expr;
+  ProofPath fork;
+  OwnedList pool;
+  Thread *threads;
+  size_t count;
+  Map allotted; // From the id of a holding to the Thread that is to have it.
+  uint32_t first_inner_variable;
+} Par;
+
+// A `frame` block takes whatever it finds, but what it never used is not part of the thread.
+static void trim_frames(Body *body, size_t first, const Map *unused) {
+  for (size_t index = first; index < body->open_frames.count; index++) {
+    Holdings *inputs = &body->open_frames.items[index]->inputs;
+    size_t kept = 0;
+    FOR_EACH (input, *inputs)
+      if (!map_get(unused, input->id))
+        inputs->items[kept++] = input;
+    inputs->count = kept;
+  }
+}
+
+static void record_logs(Body *body, const Checkpoint *start, Thread *thread) {
+  const Prover *prover = &body->prover;
+  for (size_t index = start->uses; index < prover->uses.count; index++)
+    map_put(body->arena, &thread->touched, prover->uses.items[index].holding->id,
+            prover->uses.items[index].holding);
+  for (size_t index = start->demands; index < prover->demands.count; index++)
+    VECTOR_PUSH(body->arena, thread->demands, prover->demands.items[index]);
+  for (size_t index = start->unfolded; index < prover->unfolded.count; index++)
+    VECTOR_PUSH(body->arena, thread->unfolded, prover->unfolded.items[index]);
+}
+
+// Elaborates an operand that may take anything in `offered`; its footprint is what it did take.
+static Thread run_thread(Par *par, size_t position, const Context *offered) {
+  Body *body = par->body;
+  Prover *prover = &body->prover;
+  Expr *operand = par->expr->operands.items[position];
+  prover->path = par->fork;
+  prover->path.context = *offered;
+  Checkpoint start = prover_checkpoint(prover);
+  uint32_t first_own_holding = prover->first_own_holding;
+  size_t first_frame = body->open_frames.count;
+  prover->first_own_holding = prover->holding_count;
+  Thread thread = {.frame = new_node(body, CTREE_FRAME, operand->span)};
+  Ctree *outer = begin_child(body, thread.frame);
+  thread.value =
+      name_value(body, NULL, elaborate_expr(body, operand, NULL), operand->is_ghost, operand->span);
+  end_child(body, outer);
+  prover->first_own_holding = first_own_holding;
+  record_logs(body, &start, &thread);
+  Map unused = {0};
+  OwnedList candidates = context_linear(body->arena, offered);
+  FOR_EACH (owned, candidates) {
+    bool is_attempted = body->has_failed && !context_find(context_of(body), owned->holding);
+    if (map_get(&thread.touched, owned->holding->id) || is_attempted) {
+      VECTOR_PUSH(body->arena, thread.frame->inputs, owned->holding);
+    } else {
+      map_put(body->arena, &unused, owned->holding->id, owned->holding);
+      context_hold(&body->kernel, context_of(body), owned->holding, term_boolean(body->logic, false));
+    }
+  }
+  trim_frames(body, first_frame, &unused);
+  thread.end = *context_of(body);
+  return thread;
+}
+
+// Returns whether every operand succeeded.
+static bool try_threads(Par *par) {
+  Body *body = par->body;
+  flush_steps(body);
+  par->fork = body->prover.path;
+  par->pool = context_linear(body->arena, &par->fork.context);
+  par->first_inner_variable = new_variable(body, NULL, type_unit(body->logic), true)->id;
+  Diagnostics *diagnostics = body->diagnostics;
+  bool had_failed = body->has_failed;
+  bool succeeds = !had_failed;
+  for (size_t position = 0; position < par->count; position++) {
+    Diagnostics aside = {.arena = diagnostics->arena};
+    body->diagnostics = &aside;
+    par->threads[position] = run_thread(par, position, &par->fork.context);
+    par->threads[position].diagnostics = aside;
+    succeeds &= !body->has_failed;
+    // An error that leaves no tree at all is final.
+    if (body->kernel.refusal.reason) {
+      FOR_EACH (diagnostic, aside.list)
+        VECTOR_PUSH(diagnostics->arena, diagnostics->list, diagnostic);
+      break;
+    }
+    body->has_failed = had_failed;
+  }
+  body->diagnostics = diagnostics;
+  body->prover.path = par->fork;
+  return succeeds;
+}
+
+static bool touches(const Thread *thread, const Holding *holding) {
+  return map_get(&thread->touched, holding->id) != NULL;
+}
+
+static size_t user_count(const Par *par, const Holding *holding) {
+  size_t count = 0;
+  for (size_t position = 0; position < par->count; position++)
+    count += touches(&par->threads[position], holding);
+  return count;
+}
+
+static bool has_contest(const Par *par) {
+  FOR_EACH (owned, par->pool)
+    if (user_count(par, owned->holding) > 1)
+      return true;
+  return false;
+}
+
+static bool unfold_contested(Par *par) {
+  bool has_unfolded = false;
+  for (size_t position = 0; position < par->count; position++)
+    FOR_EACH (holding, par->threads[position].unfolded)
+      if (context_find(context_of(par->body), holding) && user_count(par, holding) > 1) {
+        prover_unfold(&par->body->prover, holding);
+        has_unfolded = true;
+      }
+  return has_unfolded;
+}
+
+static bool is_known_at_fork(const Par *par, Term *term) {
+  Variables variables = term_variables(par->body->arena, term);
+  FOR_EACH (variable, variables)
+    if (variable->id > par->first_inner_variable)
+      return false;
+  return true;
+}
+
+static bool is_below(Par *par, Term *guard, Term *low, Term *high) {
+  return prover_asks(&par->body->prover, guard, term_binary(par->body->logic, TERM_LESS, low, high),
+                     EFFORT_SEARCH);
+}
+
+// The largest definite share of the cell that a thread asked for, or NULL if any would do.
+static Term *share_wanted(Par *par, const Thread *thread, Owned *cell) {
+  Term *largest = NULL;
+  FOR_EACH (demand, thread->demands)
+    if (demand.address == term_operand(cell->holding->assertion, 0) && demand.share &&
+        is_known_at_fork(par, demand.share) &&
+        (!largest || is_below(par, cell->guard, largest, demand.share)))
+      largest = demand.share;
+  return largest;
+}
+
+// What a thread that can do with any share gets: what the definite wishes of later threads leave, or half of
+// that if one of those is as easy to please.
+static Term *flexible_share(Par *par, size_t position, Owned *cell, Term *available) {
+  Logic *logic = par->body->logic;
+  Term *spare = available;
+  bool is_shared = false;
+  for (size_t later = position + 1; later < par->count; later++) {
+    if (!touches(&par->threads[later], cell->holding))
+      continue;
+    Term *wanted = share_wanted(par, &par->threads[later], cell);
+    if (wanted && is_below(par, cell->guard, wanted, spare))
+      spare = term_binary(logic, TERM_SUBTRACT, spare, wanted);
+    else
+      is_shared = true;
+  }
+  return is_shared ? term_binary(logic, TERM_DIVIDE, spare, term_fraction(logic, 2, 1)) : spare;
+}
+
+static void allot(Par *par, Owned *owned) {
+  Body *body = par->body;
+  Holding *rest = owned->holding;
+  Term *assertion = rest->assertion;
+  bool is_divisible =
+      assertion->kind == TERM_POINTS_TO && term_operand(assertion, 0)->type->kind != TYPE_CELL;
+  size_t users = user_count(par, rest);
+  for (size_t position = 0; position < par->count && rest; position++) {
+    Thread *thread = &par->threads[position];
+    if (!touches(thread, owned->holding))
+      continue;
+    Holding *part = NULL;
+    if (is_divisible && --users > 0) {
+      Term *available = term_operand(rest->assertion, 1);
+      Term *share = share_wanted(par, thread, owned);
+      if (!share)
+        share = flexible_share(par, position, owned, available);
+      if (is_below(par, owned->guard, term_fraction(body->logic, 0, 1), share) &&
+          is_below(par, owned->guard, share, available))
+        part = prover_split(&body->prover, &rest, share);
+    }
+    map_put(body->arena, &par->allotted, (part ? part : rest)->id, thread);
+    if (!part)
+      return;
+  }
+}
+
+static void run_allotted(Par *par) {
+  Body *body = par->body;
+  Term *never = term_boolean(body->logic, false);
+  FOR_EACH (owned, par->pool)
+    allot(par, owned);
+  flush_steps(body);
+  par->fork = body->prover.path;
+  Context pool = par->fork.context;
+  UseRange outer_siblings = body->siblings;
+  size_t first_use = body->prover.uses.count;
+  for (size_t position = 0; position < par->count; position++) {
+    Context offered = pool;
+    OwnedList candidates = context_linear(body->arena, &pool);
+    FOR_EACH (owned, candidates) {
+      const Thread *owner = map_get(&par->allotted, owned->holding->id);
+      if (owner && owner > &par->threads[position])
+        context_hold(&body->kernel, &offered, owned->holding, never);
+    }
+    body->siblings = (UseRange){first_use, body->prover.uses.count};
+    par->threads[position] = run_thread(par, position, &offered);
+    FOR_EACH (taken, par->threads[position].frame->inputs)
+      context_hold(&body->kernel, &pool, taken, never);
+  }
+  body->siblings = outer_siblings;
+  body->prover.path = par->fork;
+}
+
+static void elaborate_threads(Par *par) {
+  Body *body = par->body;
+  for (unsigned round = 0;; round++) {
+    flush_steps(body);
+    Checkpoint before = prover_checkpoint(&body->prover);
+    if (try_threads(par) && !has_contest(par))
+      return;
+    prover_rollback(&body->prover, &before);
+    body->prover.span = par->expr->span;
+    if (is_stopped(body))
+      return;
+    if (round == MOST_UNFOLDING_ROUNDS || !unfold_contested(par))
+      break;
+  }
+  run_allotted(par);
+}
+
+Term *elaborate_par(Body *body, Expr *expr) {
+  Par par = {.body = body, .expr = expr, .count = expr->operands.count};
+  par.threads = ARENA_ARRAY(body->arena, Thread, par.count);
+  elaborate_threads(&par);
+  if (is_stopped(body))
+    return no_value(body, expr);
+  Ctree *node = new_node(body, CTREE_PAR, expr->span);
+  Holdings footprint = {0};
+  Terms values = {0};
+  for (size_t position = 0; position < par.count; position++) {
+    const Thread *thread = &par.threads[position];
+    VECTOR_PUSH(body->arena, node->children, thread->frame);
+    VECTOR_PUSH(body->arena, values, thread->value);
+    FOR_EACH (holding, thread->frame->inputs)
+      VECTOR_PUSH(body->arena, footprint, holding);
+    FOR_EACH (diagnostic, thread->diagnostics.list)
+      VECTOR_PUSH(body->diagnostics->arena, body->diagnostics->list, diagnostic);
+  }
+  Enclosure frame;
+  Ctree *outer = begin_frame(body, footprint, &frame, expr->span);
+  append_node(body, node);
+  Context fork = *context_of(body);
+  *context_of(body) = context_for_procedure(&fork, EFFECT_ANY);
+  for (size_t position = 0; position < par.count; position++)
+    context_join_thread(&body->kernel, context_of(body), &fork, &par.threads[position].end);
+  body->prover.span = expr->span;
+  end_region(body, outer);
+  return par.count == 1 ? values.items[0] : term_tuple(body->logic, values);
+}
