@@ -1,8 +1,8 @@
 // Claims, the run-time evidence of slprops, and closures. These are the OBJECT_OPAQUE values. Both are
 // immutable, and hold `object.count` values; `object.variant` is an OpaqueKind.
 //
-// A claim has the shape of its assertion. A conditional is the claim of its live arm, and `pure` is
-// CLAIM_EMPTY, which is also what a holding is once it has been used up.
+// A claim has the shape of its assertion. A conditional is the claim of its live arm, and `pure`, `inv`
+// and `observed` are CLAIM_EMPTY, which is also what a holding is once it has been used up.
 #pragma once
 
 #include "memory/heap.h"
@@ -15,10 +15,8 @@ typedef enum {
   CLAIM_EXISTS,      // witness, claim
   CLAIM_DISJUNCTION, // whether it is the left side, claim
   CLAIM_CONJUNCTION, // footprint, left, right. The sides overlap, so only the footprint counts as owned.
-  CLAIM_PREDICATE,   // claim of the body, arguments... Made only when `reorders_stars`; else it is the body.
+  CLAIM_PREDICATE,   // body, which predicate, arguments... Only when `reorders_stars`; else it is the body.
   CLAIM_PROOF,       // captured claim, closure, the arguments given so far... A wand or a `forall`.
-  CLAIM_INVARIANT,   // name
-  CLAIM_OBSERVED,    // address
 } OpaqueKind;
 
 typedef struct {
@@ -38,11 +36,30 @@ typedef struct {
 // Stands where the monitor lost track. It serves for any assertion, and each use is counted.
 #define CLAIM_UNKNOWN VALUE_NULL
 
+// Positions in `parts`.
 enum {
   POINTS_TO_ADDRESS,
   POINTS_TO_SHARE,
   POINTS_TO_VALUE,
 };
+enum {
+  CHOICE_MADE, // Of an existential or a disjunction.
+  CHOICE_BODY,
+};
+enum {
+  PREDICATE_BODY,
+  PREDICATE_MARK,
+  PREDICATE_ARGUMENTS,
+};
+enum {
+  PROOF_FOOTPRINT,
+  PROOF_BLOCK,
+  PROOF_ARGUMENTS,
+};
+
+static inline bool claim_is_unknown(Value claim) {
+  return value_same(claim, CLAIM_UNKNOWN);
+}
 
 // The claim if it is of this kind, and otherwise NULL.
 static inline const Claim *claim_as(Value value, OpaqueKind kind) {
@@ -64,6 +81,17 @@ typedef struct {
 } Values;
 
 void values_push(Values *values, Value value);
+
+// Room for one more item in a list that is in collected memory.
+void *list_grow(void *items, size_t count, size_t *capacity, size_t item_size);
+
+// VECTOR_PUSH for any such list.
+#define LIST_PUSH(list, item)                                                                                \
+  do {                                                                                                       \
+    if ((list).count == (list).capacity)                                                                     \
+      (list).items = list_grow((list).items, (list).count, &(list).capacity, sizeof *(list).items);          \
+    (list).items[(list).count++] = (item);                                                                   \
+  } while (0)
 
 // Appends the claims inside `claim` that own something: CLAIM_POINTS_TO and CLAIM_ALLOCATED. Returns false if
 // it also met CLAIM_UNKNOWN. It does not recurse, so the claim may be of any depth.

@@ -35,7 +35,7 @@ typedef struct {
   Value value; // Of an array, its length. Of an invariant that is open, VALUE_FALSE.
 
   // CELL_REF, CELL_MONOTONIC: the total share. CELL_PCM: a map from each part to the number of claims that
-  // know it. CELL_ARRAY: the number of `allocated` claims. CELL_INVARIANT: its slprop, if that is needed.
+  // know it. CELL_ARRAY: the number of `allocated` claims.
   Value ledger;
 
   // CELL_PCM: the composition of the parts that were dropped. CELL_ARRAY: a sequence with the total share of
@@ -69,6 +69,13 @@ static inline Cell *cell_of(Value address) {
     return value_object(address);
   return kind == OBJECT_SLICE ? (Cell *)((const Slice *)value_object(address))->block : NULL;
 }
+
+// What is at the address of a cell: for an array, a copy of its elements as a sequence.
+Value address_contents(Value address);
+
+// How much of an array's element all the claims on it add up to.
+Value cell_element_share(const Cell *block, size_t index);
+void cell_set_element_share(Cell *block, size_t index, Value share);
 
 // For messages: "`r` (cell #2)".
 const char *cell_show(Arena *arena, const Cell *cell);

@@ -1,0 +1,86 @@
+// Finding every claim that is held, for the whole-memory check and to say who else owns a cell.
+#include "run/runner.h"
+
+enum {
+  SHOWN_OWNER_LIMIT = 4
+};
+
+// Only MONITOR_FULL keeps every invariant, since that keeps alive all that they own.
+void register_invariant(Runner *runner, Cell *invariant) {
+  Machine *machine = &runner->machine;
+  Value name = value_of_object(invariant);
+  if (machine->image->level == MONITOR_FULL)
+    machine->invariants = claim_make(CLAIM_STAR, (Value[]){name, machine->invariants}, 2);
+  else if (!machine->image->may_fail)
+    return;
+  else if (runner->recent_invariants.count < RECENT_INVARIANT_COUNT)
+    values_push(&runner->recent_invariants, name);
+  else
+    runner->recent_invariants.items[runner->invariant_count++ % RECENT_INVARIANT_COUNT] = name;
+}
+
+static void add_invariant(Holders *holders, Value name) {
+  const Cell *invariant = cell_of(name);
+  LIST_PUSH(*holders, ((Holder){.invariant = invariant, .claim = invariant->value}));
+}
+
+static void add_activations(Holders *holders, const Thread *thread) {
+  for (const Activation *activation = thread->top; activation; activation = activation->caller) {
+    const LiveSlots *live = &activation->at->site->live;
+    for (size_t index = live->count - live->claim_count; index < live->count; index++)
+      LIST_PUSH(*holders, ((Holder){thread, activation, NULL, activation->slots[live->slots[index]]}));
+  }
+}
+
+Holders find_holders(Runner *runner) {
+  Holders holders = {0};
+  Threads threads = threads_below(runner->machine.root);
+  FOR_EACH (thread, threads)
+    add_activations(&holders, thread);
+  for (const Claim *link = claim_as(runner->machine.invariants, CLAIM_STAR); link;
+       link = claim_as(link->parts[1], CLAIM_STAR))
+    add_invariant(&holders, link->parts[0]);
+  FOR_EACH (name, runner->recent_invariants)
+    add_invariant(&holders, name);
+  return holders;
+}
+
+static const char *describe_holder(Runner *runner, const Holder *holder) {
+  if (holder->invariant)
+    return "the invariant made here";
+  if (holder->thread == runner->thread)
+    return "the frame of this step";
+  return arena_format(message_arena(runner), "thread %llu, which waits here,",
+                      (unsigned long long)holder->thread->id);
+}
+
+static void note_owner(Runner *runner, const Holder *holder, const Claim *claim) {
+  const Cell *cell = runner->machine.failure.cell;
+  Span span = holder->invariant ? holder->invariant->class->span : holder->activation->at->site->span;
+  const char *who = describe_holder(runner, holder);
+  if (claim->object.variant == CLAIM_ALLOCATED)
+    note(runner, span, "%s has the right to free it", who);
+  else if (cell->class->kind == CELL_PCM)
+    note(runner, span, "%s knows its part %s", who, show_value(runner, claim->parts[POINTS_TO_VALUE]));
+  else if (!value_same(claim->parts[POINTS_TO_SHARE], VALUE_ONE))
+    note(runner, span, "%s owns %s of it", who, show_value(runner, claim->parts[POINTS_TO_SHARE]));
+  else
+    note(runner, span, cell->class->kind == CELL_ARRAY ? "%s owns elements of it" : "%s owns it", who);
+}
+
+void note_owners(Runner *runner) {
+  const Failure *failure = &runner->machine.failure;
+  Holders holders = find_holders(runner);
+  FOR_EACH (holder, holders) {
+    Values leaves = {0};
+    claim_collect(holder.claim, &leaves);
+    FOR_EACH (leaf, leaves) {
+      const Claim *claim = value_object(leaf);
+      if (cell_of(claim->parts[POINTS_TO_ADDRESS]) == failure->cell &&
+          failure->notes.count < SHOWN_OWNER_LIMIT)
+        note_owner(runner, &holder, claim);
+    }
+  }
+  if (failure->notes.count == 0 && failure->kind == FAILURE_FRAME)
+    note(runner, (Span){0}, "its owner has dropped it, or is an invariant made long ago");
+}

@@ -1,0 +1,137 @@
+// Composing the outstanding parts of a PCM cell, by running the user's `composable` and `op`.
+#include "run/pcm_ledger.h"
+
+#include "memory/table.h"
+
+enum {
+  DIFFERENCE_DEPTH_LIMIT = 8
+};
+
+void pcm_add_part(Cell *cell, Value part) {
+  if (value_is_unknown(cell->ledger))
+    return;
+  Value count = value_is_unknown(part) ? part : table_get(cell->ledger, part);
+  cell->ledger =
+      value_update(cell->ledger, part, value_is_unknown(count) ? VALUE_ONE : value_add(count, VALUE_ONE));
+}
+
+void pcm_remove_part(Cell *cell, Value part) {
+  Value count = value_index(cell->ledger, part);
+  if (value_is_unknown(count))
+    cell->ledger = VALUE_UNKNOWN;
+  else if (value_same(count, VALUE_ONE))
+    cell->ledger = value_remove(cell->ledger, part);
+  else
+    cell->ledger = table_put(cell->ledger, part, value_subtract(count, VALUE_ONE));
+}
+
+Value pcm_one(Runner *runner, const Cell *cell) {
+  return evaluate(runner, cell->class->one, NULL, 0);
+}
+
+Composition pcm_compose(Runner *runner, const Cell *cell, Composition so_far, Value part) {
+  if (!value_is_true(so_far.is_valid))
+    return so_far;
+  Value pair[] = {so_far.value, part};
+  Value is_valid = evaluate(runner, cell->class->composable, pair, 2);
+  return (Composition){is_valid,
+                       value_is_true(is_valid) ? evaluate(runner, cell->class->op, pair, 2) : VALUE_UNKNOWN};
+}
+
+static void add_dropped(Runner *runner, Cell *cell, Value part) {
+  if (!value_is_unknown(cell->ledger_rest))
+    part = pcm_compose(runner, cell, (Composition){VALUE_TRUE, cell->ledger_rest}, part).value;
+  cell->ledger_rest = part;
+  if (value_is_unknown(part))
+    cell->ledger = VALUE_UNKNOWN;
+}
+
+void pcm_drop_part(Runner *runner, Cell *cell, Value part) {
+  pcm_remove_part(cell, part);
+  add_dropped(runner, cell, part);
+}
+
+// By doubling, so that many threads with the same part cost a logarithm.
+static Composition compose_copies(Runner *runner, const Cell *cell, Composition total, Value part,
+                                  int64_t count) {
+  Composition copies = {VALUE_TRUE, part};
+  for (; count > 1; count /= 2) {
+    if (count % 2 == 1)
+      total = pcm_compose(runner, cell, total, copies.value);
+    copies = pcm_compose(runner, cell, copies, copies.value);
+    if (!value_is_true(copies.is_valid))
+      return copies;
+  }
+  return pcm_compose(runner, cell, total, copies.value);
+}
+
+Composition pcm_outstanding(Runner *runner, const Cell *cell) {
+  if (value_is_unknown(cell->ledger))
+    return (Composition){VALUE_UNKNOWN, VALUE_UNKNOWN};
+  Composition total = {VALUE_TRUE,
+                       value_is_unknown(cell->ledger_rest) ? pcm_one(runner, cell) : cell->ledger_rest};
+  for (size_t position = 0; position < table_size(cell->ledger) && value_is_true(total.is_valid);
+       position++) {
+    TableEntry entry = table_entry(cell->ledger, position);
+    total = compose_copies(runner, cell, total, entry.key, value_as_small(entry.value));
+  }
+  return total;
+}
+
+// After `cell_update` a ghost cell has no value but the composition itself.
+Value pcm_is_coherent(Runner *runner, const Cell *cell) {
+  Composition total = pcm_outstanding(runner, cell);
+  if (!value_is_true(total.is_valid) || value_is_unknown(cell->value))
+    return total.is_valid;
+  return value_equal(total.value, cell->value);
+}
+
+// `unit` is the matching part of the PCM's unit, or unknown. Numbers add up or else, as in a maximum, absorb.
+static Value difference(Value whole, Value part, Value unit, bool numbers_add, unsigned depth) {
+  const Constructor *constructor = value_constructor(whole);
+  if (!value_is_unknown(unit) && value_is_true(value_equal(whole, part)))
+    return unit;
+  if (value_is_true(value_equal(whole, part)) || value_is_unknown(part) || depth > DIFFERENCE_DEPTH_LIMIT)
+    return whole;
+  if (value_is_number(whole))
+    return numbers_add ? value_subtract(whole, part) : whole;
+  if (value_kind(whole) == OBJECT_SET)
+    return value_difference(whole, part);
+  if (value_kind(whole) != OBJECT_DATA || value_constructor(part) != constructor)
+    return whole;
+  Record *record = record_create(constructor);
+  for (size_t index = 0; index < constructor->fields.count; index++)
+    record->fields[index] =
+        difference(value_field(constructor, index, whole), value_field(constructor, index, part),
+                   value_field(constructor, index, unit), numbers_add, depth + 1);
+  return value_of_object(record);
+}
+
+Value pcm_subtract(Runner *runner, const Cell *cell, Value whole, Value part, Value *rest) {
+  Value unit = pcm_one(runner, cell);
+  Value candidates[] = {whole, unit, difference(whole, part, unit, true, 0),
+                        difference(whole, part, unit, false, 0)};
+  Value is_found = VALUE_FALSE;
+  *rest = VALUE_UNKNOWN;
+  if (value_is_unknown(whole) || value_is_unknown(part))
+    return VALUE_UNKNOWN;
+  for (size_t index = 0; index < ARRAY_LENGTH(candidates) && !value_is_true(is_found); index++) {
+    Composition sum = pcm_compose(runner, cell, (Composition){VALUE_TRUE, part}, candidates[index]);
+    is_found = value_or(is_found, value_and(sum.is_valid, value_equal(sum.value, whole)));
+    if (value_is_true(is_found))
+      *rest = candidates[index];
+  }
+  return is_found;
+}
+
+Value pcm_settle(Runner *runner, Cell *cell) {
+  Value is_coherent = pcm_is_coherent(runner, cell);
+  Composition total = pcm_outstanding(runner, cell);
+  if (!value_is_false(is_coherent) || !value_is_true(total.is_valid))
+    return is_coherent;
+  Value rest;
+  Value is_found = pcm_subtract(runner, cell, cell->value, total.value, &rest);
+  if (!value_is_false(is_found))
+    add_dropped(runner, cell, rest);
+  return is_found;
+}
