@@ -53,8 +53,9 @@ static bool fail_access(Runner *runner, const char *what, const Cell *cell) {
   if (runner->trusted_depth > 0 && !touches_preserve_frame(runner))
     return false;
   if (!cell)
-    return fail(runner, FAILURE_OWNERSHIP, NULL, "this %s uses `null`", what);
-  return fail(runner, FAILURE_OWNERSHIP, cell, "this %s uses %s after `free`", what, show_cell(runner, cell));
+    return runner_fail(runner, FAILURE_OWNERSHIP, NULL, "this %s uses `null`", what);
+  return runner_fail(runner, FAILURE_OWNERSHIP, cell, "this %s uses %s after `free`", what,
+                     show_cell(runner, cell));
 }
 
 // Sets `*found` to the claim if it is on `address`, or to NULL if it is unknown.
@@ -69,9 +70,9 @@ static bool find_claim(Act *act, Value claim, Value address, const Claim **found
     return true;
   *found = NULL;
   if (!claim_is_unknown(claim) && !runner->is_blind)
-    return fail(runner, FAILURE_OWNERSHIP, act->cell, "this %s does not own %s", action_name(act->action),
-                show_cell(runner, act->cell));
-  lose_track(runner);
+    return runner_fail(runner, FAILURE_OWNERSHIP, act->cell, "this %s does not own %s",
+                       action_name(act->action), show_cell(runner, act->cell));
+  monitor_lose_track(runner);
   return true;
 }
 
@@ -82,8 +83,8 @@ static bool agrees_with_cell(Act *act) {
     return true;
   Value claimed = act->claim->parts[POINTS_TO_VALUE];
   return value_same(claimed, cell->value) || !value_is_false(value_equal(claimed, cell->value)) ||
-         fail(runner, FAILURE_FRAME, cell, "%s holds %s, but its owner was promised %s",
-              show_cell(runner, cell), show_value(runner, cell->value), show_value(runner, claimed));
+         runner_fail(runner, FAILURE_FRAME, cell, "%s holds %s, but its owner was promised %s",
+                     show_cell(runner, cell), show_value(runner, cell->value), show_value(runner, claimed));
 }
 
 static bool may_read(Act *act, Value claim) {
@@ -96,8 +97,8 @@ static bool may_write(Act *act, Value claim) {
     return false;
   Value share = act->claim ? act->claim->parts[POINTS_TO_SHARE] : VALUE_ONE;
   return value_same(share, VALUE_ONE) || value_is_unknown(share) ||
-         fail(runner, FAILURE_OWNERSHIP, act->cell, "this %s needs all of %s, but owns only %s of it",
-              action_name(act->action), show_cell(runner, act->cell), show_value(runner, share));
+         runner_fail(runner, FAILURE_OWNERSHIP, act->cell, "this %s needs all of %s, but owns only %s of it",
+                     action_name(act->action), show_cell(runner, act->cell), show_value(runner, share));
 }
 
 // A ghost cell is up to date only as long as the claim on it was followed.
@@ -175,10 +176,10 @@ static void release(Act *act) {
 static bool act_observe(Act *act) {
   if (!may_read(act, last_operand(act, 0)))
     return false;
-  return tolerates(act->runner, act->claim ? act->operands[1] : VALUE_UNKNOWN) ||
-         fail(act->runner, act->action == ACTION_RECALL ? FAILURE_EVOLVES : FAILURE_ASSERTION, act->cell,
-              "what is observed of %s is false of its value %s", show_cell(act->runner, act->cell),
-              show_value(act->runner, act->cell->value));
+  return monitor_tolerates(act->runner, act->claim ? act->operands[1] : VALUE_UNKNOWN) ||
+         runner_fail(act->runner, act->action == ACTION_RECALL ? FAILURE_EVOLVES : FAILURE_ASSERTION,
+                     act->cell, "what is observed of %s is false of its value %s",
+                     show_cell(act->runner, act->cell), show_value(act->runner, act->cell->value));
 }
 
 // PCM cells.
@@ -219,9 +220,9 @@ static bool preserves_frame(Act *act) {
     is_coherent = pcm_is_coherent(runner, act->cell);
     budget_end(runner);
   }
-  return tolerates(runner, is_coherent) ||
-         fail(runner, FAILURE_FRAME, act->cell, "this %s breaks what others know of %s",
-              action_name(act->action), show_cell(runner, act->cell));
+  return monitor_tolerates(runner, is_coherent) ||
+         runner_fail(runner, FAILURE_FRAME, act->cell, "this %s breaks what others know of %s",
+                     action_name(act->action), show_cell(runner, act->cell));
 }
 
 static bool replace_part(Act *act, Value part, Value whole) {
@@ -246,9 +247,9 @@ static bool join_parts(Act *act) {
                   other->parts[POINTS_TO_VALUE]);
   budget_end(runner);
   hand_out(act, 0, sum.value);
-  return tolerates(runner, sum.is_valid) ||
-         fail(runner, FAILURE_FRAME, act->cell, "two parts of %s do not compose",
-              show_cell(runner, act->cell));
+  return monitor_tolerates(runner, sum.is_valid) ||
+         runner_fail(runner, FAILURE_FRAME, act->cell, "two parts of %s do not compose",
+                     show_cell(runner, act->cell));
 }
 
 static bool act_on_pcm_cell(Act *act) {
@@ -281,10 +282,11 @@ static bool act_alloc_array(Act *act) {
   Runner *runner = act->runner;
   Value length = act->operands[0];
   if (!value_is_true(value_less_equal(VALUE_ZERO, length)))
-    return fail(runner, FAILURE_ASSERTION, NULL, "an array cannot have length %s",
-                show_value(runner, length));
+    return runner_fail(runner, FAILURE_ASSERTION, NULL, "an array cannot have length %s",
+                       show_value(runner, length));
   if (!value_is_small(length) || value_as_small(length) > ARRAY_LIMIT)
-    return fail(runner, FAILURE_LIMIT, NULL, "an array cannot have more than %d elements", ARRAY_LIMIT);
+    return runner_fail(runner, FAILURE_LIMIT, NULL, "an array cannot have more than %d elements",
+                       ARRAY_LIMIT);
   size_t count = (size_t)value_as_small(length);
   Cell *block = heap_allocate(&runner->machine.heap, act->at->class, count);
   block->value = length;
@@ -315,8 +317,8 @@ static bool access_element(Act *act) {
     return false;
   if (!value_is_small(index) || (uint64_t)value_as_small(index) >= slice->length)
     return (value_is_unknown(index) && !is_write) ||
-           fail(runner, FAILURE_ASSERTION, NULL, "the index %s is outside an array of length %zu",
-                show_value(runner, index), slice->length);
+           runner_fail(runner, FAILURE_ASSERTION, NULL, "the index %s is outside an array of length %zu",
+                       show_value(runner, index), slice->length);
   size_t position = slice->offset + (size_t)value_as_small(index);
   act->result = act->cell->elements[position];
   if (!is_write)
@@ -336,8 +338,8 @@ static bool free_array(Act *act) {
   if (!may_write(act, last_operand(act, 1)))
     return false;
   if (slice->length != (size_t)value_as_small(act->cell->value))
-    return fail(act->runner, FAILURE_OWNERSHIP, act->cell, "a slice cannot free %s",
-                show_cell(act->runner, act->cell));
+    return runner_fail(act->runner, FAILURE_OWNERSHIP, act->cell, "a slice cannot free %s",
+                       show_cell(act->runner, act->cell));
   release(act);
   return true;
 }
@@ -376,7 +378,7 @@ static bool act_on_cell(Act *act) {
   act->cell = cell_of(act->operands[0]);
   if (value_is_unknown(act->operands[0]) && runner_is_monitored(runner)) {
     runner->is_blind = true;
-    lose_track(runner);
+    monitor_lose_track(runner);
     return true;
   }
   // Empty slices can outlive their array, and regrouping them touches nothing.
@@ -429,11 +431,12 @@ static bool act_open(Act *act) {
   runner->machine.stats.invariants_opened++;
   if (!invariant || (value_is_false(invariant->value) && runner->is_blind)) {
     runner->is_blind = true;
-    lose_track(runner);
+    monitor_lose_track(runner);
     return true;
   }
   if (value_is_false(invariant->value))
-    return fail(runner, FAILURE_OWNERSHIP, invariant, "%s is open already", show_cell(runner, invariant));
+    return runner_fail(runner, FAILURE_OWNERSHIP, invariant, "%s is open already",
+                       show_cell(runner, invariant));
   act->outputs[0] = invariant->value;
   invariant->value = VALUE_FALSE;
   return true;
@@ -490,7 +493,7 @@ static bool dispatch(Act *act) {
   }
 }
 
-bool perform_action(Runner *runner, Activation *activation) {
+bool runner_act(Runner *runner, Activation *activation) {
   const Instruction *at = activation->at;
   Value few[8];
   Act act = {.runner = runner,
@@ -524,7 +527,7 @@ static void copy_back(Runner *runner, Value address, Value before, Value after) 
       store(runner, ACTION_ARRAY_WRITE, cell, slice->offset + index, sequence_get(after, index));
 }
 
-bool perform_foreign_call(Runner *runner, Activation *activation) {
+bool runner_call_foreign(Runner *runner, Activation *activation) {
   const Instruction *at = activation->at;
   const MachineHooks *hooks = &runner->machine.hooks;
   const Foreign *foreign = activation->code->procedure->foreign;
@@ -541,7 +544,7 @@ bool perform_foreign_call(Runner *runner, Activation *activation) {
   Value result = VALUE_UNIT;
   const char *problem = hooks->foreign(hooks->context, foreign, after, &result);
   if (problem)
-    return fail(runner, FAILURE_ASSERTION, NULL, "%s", problem);
+    return runner_fail(runner, FAILURE_ASSERTION, NULL, "%s", problem);
   FOR_EACH (parameter, foreign->parameters)
     if (parameter.passing != FOREIGN_BY_VALUE)
       copy_back(runner, operand_value(activation, at->list[parameter_index]), before[parameter_index],

@@ -42,7 +42,7 @@ bool phrase_evaluate(Runner *runner, Phrase phrase, Value *value) {
     values_push(&captures, hole->value);
   }
   if (!term_is_suspended(phrase.term)) {
-    *value = evaluate(runner, code, captures.items, captures.count);
+    *value = runner_evaluate(runner, code, captures.items, captures.count);
     return true;
   }
   Closure *closure = closure_create(code, captures.count);

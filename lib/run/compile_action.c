@@ -32,7 +32,7 @@ static Operand apply_to_contents(Compiler *compiler, Term *function, Operand add
   Type *type = function->type->arguments.items[0];
   Variable *contents = variable_create(compiler->logic, NULL, type, VARIABLE_CONCRETE);
   Operand slot = new_slot(compiler, mode == MODE_CONCRETE ? SLOT_CONCRETE : SLOT_GHOST);
-  emit(compiler, OP_UNARY, slot, address, NO_OPERAND)->unary = contents_of;
+  emit_instruction(compiler, OP_UNARY, slot, address, NO_OPERAND)->unary = contents_of;
   alias_variable(compiler, contents, slot);
   return compile_term(compiler, term_binary(compiler->logic, TERM_APPLY, function, contents->term), mode);
 }
@@ -134,7 +134,7 @@ static void compile_apply(Compiler *compiler, const Ctree *node) {
   Operand wand = take_input(compiler, node, 0);
   Operand premise = take_input(compiler, node, 1);
   Operand conclusion = bind_output(compiler, node, 0);
-  emit(compiler, OP_APPLY, NO_OPERAND, wand, premise)->second = conclusion;
+  emit_instruction(compiler, OP_APPLY, NO_OPERAND, wand, premise)->second = conclusion;
 }
 
 void compile_action(Compiler *compiler, const Ctree *node, Mode mode, bool is_step) {

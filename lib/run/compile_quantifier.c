@@ -86,7 +86,8 @@ static bool find_cases(Confinement *confinement, Mode mode, Cases *cases) {
   Compiler *compiler = confinement->compiler;
   if (confinement->table) {
     Term *size = term_unary(compiler->logic, TERM_LENGTH, confinement->table);
-    *cases = (Cases){constant(compiler, VALUE_ZERO), compile_term(compiler, size, mode), OP_LESS, NO_OPERAND};
+    *cases = (Cases){constant_operand(compiler, VALUE_ZERO), compile_term(compiler, size, mode), OP_LESS,
+                     NO_OPERAND};
     cases->table = compile_term(compiler, confinement->table, mode);
     return cases->table != NO_OPERAND;
   }
@@ -108,29 +109,29 @@ static Operand compile_loop(Compiler *compiler, const Variable *variable, Term *
   Operand has_more = new_slot(compiler, SLOT_GHOST);
   Label head = new_label(compiler);
   Label end = new_label(compiler);
-  emit_move(compiler, answer, constant(compiler, VALUE_TRUE));
+  emit_move(compiler, answer, constant_operand(compiler, VALUE_TRUE));
   emit_move(compiler, position, cases.first);
   emit_label(compiler, head);
-  Region *round = new_region(compiler);
+  Region *round = open_region(compiler);
   emit_clear(compiler, round);
-  emit(compiler, cases.comparison, has_more, position, cases.end);
-  emit_jump(compiler, OP_JUMP_UNLESS_SAME, end, has_more, constant(compiler, VALUE_TRUE));
-  emit(compiler, OP_SPEND, NO_OPERAND, NO_OPERAND, NO_OPERAND)->index = WORK_OF_ROUND;
+  emit_instruction(compiler, cases.comparison, has_more, position, cases.end);
+  emit_jump(compiler, OP_JUMP_UNLESS_SAME, end, has_more, constant_operand(compiler, VALUE_TRUE));
+  emit_instruction(compiler, OP_SPEND, NO_OPERAND, NO_OPERAND, NO_OPERAND)->index = WORK_OF_ROUND;
   Operand value = position;
   if (cases.table != NO_OPERAND) {
     value = new_slot(compiler, SLOT_GHOST);
-    emit(compiler, OP_BINARY, value, cases.table, position)->binary = key_at;
+    emit_instruction(compiler, OP_BINARY, value, cases.table, position)->binary = key_at;
   }
   alias_variable(compiler, variable, value);
   enter_stretch(compiler);
-  emit(compiler, OP_AND, answer, answer, compile_term(compiler, body, mode));
+  emit_instruction(compiler, OP_AND, answer, answer, compile_term(compiler, body, mode));
   leave_stretch(compiler);
-  end_region(compiler, round);
-  emit(compiler, OP_ADD, position, position, constant(compiler, VALUE_ONE));
-  emit_jump(compiler, OP_JUMP_UNLESS_SAME, head, answer, constant(compiler, VALUE_FALSE));
+  close_region(compiler, round);
+  emit_instruction(compiler, OP_ADD, position, position, constant_operand(compiler, VALUE_ONE));
+  emit_jump(compiler, OP_JUMP_UNLESS_SAME, head, answer, constant_operand(compiler, VALUE_FALSE));
   emit_label(compiler, end);
-  emit(compiler, OP_NOT, has_more, has_more, NO_OPERAND);
-  emit(compiler, OP_AND, answer, answer, has_more);
+  emit_instruction(compiler, OP_NOT, has_more, has_more, NO_OPERAND);
+  emit_instruction(compiler, OP_AND, answer, answer, has_more);
   return answer;
 }
 
@@ -147,5 +148,5 @@ void compile_quantifier(Compiler *compiler, Term *quantifier, Mode mode, Operand
   }
   Term *each = is_exists ? term_not(compiler->logic, body) : body;
   Operand answer = compile_loop(compiler, confinement.variable, each, mode, cases);
-  emit(compiler, is_exists ? OP_NOT : OP_MOVE, result, answer, NO_OPERAND);
+  emit_instruction(compiler, is_exists ? OP_NOT : OP_MOVE, result, answer, NO_OPERAND);
 }

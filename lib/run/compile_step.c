@@ -24,8 +24,8 @@ static void emit_part(Compiler *compiler, Operand result, Operand claim, OpaqueK
   if (result == NO_OPERAND)
     return;
   bool is_value = (kind == CLAIM_EXISTS || kind == CLAIM_DISJUNCTION) && index == CHOICE_MADE;
-  Instruction *part =
-      emit(compiler, OP_PART, result, claim, constant(compiler, is_value ? VALUE_UNKNOWN : CLAIM_UNKNOWN));
+  Instruction *part = emit_instruction(compiler, OP_PART, result, claim,
+                                       constant_operand(compiler, is_value ? VALUE_UNKNOWN : CLAIM_UNKNOWN));
   part->variant = kind;
   part->index = index;
 }
@@ -33,7 +33,7 @@ static void emit_part(Compiler *compiler, Operand result, Operand claim, OpaqueK
 static void emit_select(Compiler *compiler, Operand result, Operand condition, Operand then,
                         Operand otherwise) {
   if (result != NO_OPERAND)
-    emit(compiler, OP_SELECT, result, condition, then)->c = otherwise;
+    emit_instruction(compiler, OP_SELECT, result, condition, then)->c = otherwise;
 }
 
 static void compile_goal(Compiler *compiler, const Step *step) {
@@ -55,7 +55,7 @@ static void compile_drop(Compiler *compiler, const Step *step) {
   Operand claim = take(compiler, step, 0);
   bool matters = image->has_pcm_cells || image->may_fail || image->level == MONITOR_FULL;
   if (matters && claim >= 0 && !compiler->is_in_side)
-    emit(compiler, OP_DROP, NO_OPERAND, claim, NO_OPERAND);
+    emit_instruction(compiler, OP_DROP, NO_OPERAND, claim, NO_OPERAND);
 }
 
 static Operands take_all(Compiler *compiler, const Step *step) {
@@ -81,7 +81,7 @@ static void compile_star_elim(Compiler *compiler, const Step *step) {
   if (compiler->image->program->reorders_stars) {
     Operand assertion = compile_term(compiler, step->inputs.items[0]->assertion, MODE_WITNESS);
     Operand arranged = new_slot(compiler, SLOT_CLAIM);
-    emit(compiler, OP_ARRANGE, arranged, star, assertion);
+    emit_instruction(compiler, OP_ARRANGE, arranged, star, assertion);
     star = arranged;
   }
   for (size_t index = 0; index < step->outputs.count; index++)
@@ -173,7 +173,7 @@ static void compile_fold(Compiler *compiler, const Step *step) {
     return;
   }
   Term *call = step->outputs.items[0]->assertion;
-  VECTOR_PUSH(compiler->arena, parts, constant(compiler, predicate_mark(call->function)));
+  VECTOR_PUSH(compiler->arena, parts, constant_operand(compiler, predicate_mark(call->function)));
   FOR_EACH (argument, call->operands)
     VECTOR_PUSH(compiler->arena, parts, compile_term(compiler, argument, MODE_WITNESS));
   emit_claim(compiler, output(compiler, step, 0), CLAIM_PREDICATE, parts);
@@ -214,8 +214,9 @@ static void compile_step(Compiler *compiler, const Step *step) {
     compile_goal(compiler, step);
     break;
   case STEP_ABSURD:
-    emit_move(compiler, output(compiler, step, 0), constant(compiler, CLAIM_UNKNOWN));
-    emit(compiler, OP_GOAL, NO_OPERAND, constant(compiler, VALUE_FALSE), NO_OPERAND)->step = step;
+    emit_move(compiler, output(compiler, step, 0), constant_operand(compiler, CLAIM_UNKNOWN));
+    emit_instruction(compiler, OP_GOAL, NO_OPERAND, constant_operand(compiler, VALUE_FALSE), NO_OPERAND)
+        ->step = step;
     break;
   case STEP_REWRITE:
     compile_goal(compiler, step);
@@ -264,7 +265,7 @@ static void compile_step(Compiler *compiler, const Step *step) {
   case STEP_FORALL_ELIM:
     claim = take(compiler, step, 0);
     other = output(compiler, step, 0);
-    emit(compiler, OP_INSTANTIATE, NO_OPERAND, claim, term)->second = other;
+    emit_instruction(compiler, OP_INSTANTIATE, NO_OPERAND, claim, term)->second = other;
     break;
   case STEP_FOLD:
     compile_fold(compiler, step);
@@ -275,12 +276,12 @@ static void compile_step(Compiler *compiler, const Step *step) {
   case STEP_SPLIT:
     claim = take(compiler, step, 0);
     other = output(compiler, step, 1);
-    emit(compiler, OP_SPLIT, output(compiler, step, 0), claim, term)->second = other;
+    emit_instruction(compiler, OP_SPLIT, output(compiler, step, 0), claim, term)->second = other;
     break;
   case STEP_GATHER:
     claim = take(compiler, step, 0);
     other = take(compiler, step, 1);
-    emit(compiler, OP_GATHER, output(compiler, step, 0), claim, other);
+    emit_instruction(compiler, OP_GATHER, output(compiler, step, 0), claim, other);
     break;
   case STEP_ASSERT:
     compile_side(compiler, &step->sides[0]);

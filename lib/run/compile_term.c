@@ -5,6 +5,8 @@
 #include "run/compiler.h"
 #include "run/survey.h"
 
+#include <string.h>
+
 // A term this small is computed again rather than through a subroutine.
 enum {
   SMALL_TERM_SIZE = 7
@@ -92,7 +94,7 @@ static bool compile_leaf(Compiler *compiler, Term *term, Operand *operand) {
   default:
     return false;
   }
-  *operand = constant(compiler, value);
+  *operand = constant_operand(compiler, value);
   return true;
 }
 
@@ -154,7 +156,7 @@ static void require_domain(Compiler *compiler, Term *term) {
   if (!domain || term_is_true(domain))
     return;
   Operand holds = compile_term(compiler, domain, MODE_CONCRETE);
-  emit(compiler, OP_REQUIRE, NO_OPERAND, holds, NO_OPERAND)->site->text = complaint;
+  emit_instruction(compiler, OP_REQUIRE, NO_OPERAND, holds, NO_OPERAND)->site->text = complaint;
 }
 
 // `&&`, `||` and `==>`, in Kleene's logic. The right side runs only if the left does not decide.
@@ -163,20 +165,21 @@ static void compile_connective(Compiler *compiler, Term *term, Mode mode, Operan
   if (term->kind == TERM_IMPLIES) {
     Operand premise = left;
     left = slot_for(compiler, mode);
-    emit(compiler, OP_NOT, left, premise, NO_OPERAND);
+    emit_instruction(compiler, OP_NOT, left, premise, NO_OPERAND);
   }
   Opcode opcode = term->kind == TERM_AND ? OP_AND : OP_OR;
   Term *right = term_operand(term, 1);
   bool is_harmless = right->operands.count == 0 || mode != MODE_CONCRETE;
   if (is_harmless && right->size <= SMALL_TERM_SIZE && !term_is_costly(compiler->image, right)) {
-    emit(compiler, opcode, result, left, compile_term(compiler, right, mode));
+    emit_instruction(compiler, opcode, result, left, compile_term(compiler, right, mode));
     return;
   }
   Label decided = new_label(compiler);
   Label end = new_label(compiler);
-  emit_jump(compiler, OP_JUMP_IF_SAME, decided, left, constant(compiler, value_boolean(opcode == OP_OR)));
+  emit_jump(compiler, OP_JUMP_IF_SAME, decided, left,
+            constant_operand(compiler, value_boolean(opcode == OP_OR)));
   enter_stretch(compiler);
-  emit(compiler, opcode, result, left, compile_term(compiler, right, mode));
+  emit_instruction(compiler, opcode, result, left, compile_term(compiler, right, mode));
   leave_stretch(compiler);
   emit_goto(compiler, end);
   emit_label(compiler, decided);
@@ -189,7 +192,8 @@ static void compile_conditional(Compiler *compiler, Term *term, Mode mode, Opera
   Label end = new_label(compiler);
   for (size_t arm = 1; arm <= 2; arm++) {
     Label next = new_label(compiler);
-    emit_jump(compiler, OP_JUMP_UNLESS_SAME, next, condition, constant(compiler, value_boolean(arm == 1)));
+    emit_jump(compiler, OP_JUMP_UNLESS_SAME, next, condition,
+              constant_operand(compiler, value_boolean(arm == 1)));
     enter_stretch(compiler);
     emit_move(compiler, result, compile_term(compiler, term_operand(term, arm), mode));
     leave_stretch(compiler);
@@ -206,7 +210,7 @@ static void compile_closure(Compiler *compiler, Term *term, Operand result) {
   FOR_EACH (variable, code->captures)
     VECTOR_PUSH(compiler->arena, captures, variable_operand(compiler, variable));
   if (captures.count == 0)
-    emit_move(compiler, result, constant(compiler, value_of_object(closure_create(code, 0))));
+    emit_move(compiler, result, constant_operand(compiler, value_of_object(closure_create(code, 0))));
   else
     emit_with_list(compiler, OP_CLOSURE, result, captures)->code = code;
 }
@@ -238,8 +242,21 @@ static Value keep_polarity(Value next, Value protocol) {
 
 static void compile_protocol_step(Compiler *compiler, Operands operands, Operand result) {
   Operand next = new_slot(compiler, SLOT_GHOST);
-  emit(compiler, OP_CALL_PROTOCOL, next, operands.items[0], operands.items[1])->index = PROTOCOL_NEXT;
-  emit(compiler, OP_BINARY, result, next, operands.items[0])->binary = keep_polarity;
+  emit_instruction(compiler, OP_CALL_PROTOCOL, next, operands.items[0], operands.items[1])->index =
+      PROTOCOL_NEXT;
+  emit_instruction(compiler, OP_BINARY, result, next, operands.items[0])->binary = keep_polarity;
+}
+
+// Of two strings: whether the second occurs in the first.
+static Value contains_text(Value whole, Value part) {
+  if (value_is_unknown(whole) || value_is_unknown(part))
+    return VALUE_UNKNOWN;
+  const String *text = value_object(whole);
+  const String *sought = value_object(part);
+  for (size_t start = 0; start + sought->length <= text->length; start++)
+    if (memcmp(text->bytes + start, sought->bytes, sought->length) == 0)
+      return VALUE_TRUE;
+  return VALUE_FALSE;
 }
 
 // The operations that are one instruction on their operands.
@@ -291,14 +308,15 @@ static void pay_for_walk(Compiler *compiler, Term *term, Operands operands) {
   if (kind != TYPE_SEQ && kind != TYPE_SET && kind != TYPE_MAP)
     return;
   Operand other = operands.items[term->kind == TERM_COUNT || term->kind == TERM_KEYS ? 0 : 1];
-  Instruction *payment = emit(compiler, OP_SPEND_ON, NO_OPERAND, operands.items[0], other);
+  Instruction *payment = emit_instruction(compiler, OP_SPEND_ON, NO_OPERAND, operands.items[0], other);
   payment->variant = term->kind == TERM_EQUAL || term->kind == TERM_IS_PREFIX;
 }
 
 static void compile_simple_operation(Compiler *compiler, Term *term, Operands operands, Operand result) {
   if (OPERATIONS[term->kind].walks)
     pay_for_walk(compiler, term, operands);
-  Instruction *instruction = emit(compiler, OPERATIONS[term->kind].opcode, result, NO_OPERAND, NO_OPERAND);
+  Instruction *instruction =
+      emit_instruction(compiler, OPERATIONS[term->kind].opcode, result, NO_OPERAND, NO_OPERAND);
   FOR_EACH (operand, operands)
     instruction->operands[operand_index] = operand;
   if (term->kind == TERM_IS || term->kind == TERM_FIELD) {
@@ -309,6 +327,9 @@ static void compile_simple_operation(Compiler *compiler, Term *term, Operands op
   } else if (term->kind == TERM_DIVIDE && term->type->kind == TYPE_PERM) {
     instruction->opcode = OP_BINARY;
     instruction->binary = value_ratio;
+  } else if (term->kind == TERM_CONTAINS && term_operand(term, 0)->type->kind == TYPE_STRING) {
+    instruction->opcode = OP_BINARY;
+    instruction->binary = contains_text;
   } else if (OPERATIONS[term->kind].unary) {
     instruction->opcode = OP_UNARY;
     instruction->unary = OPERATIONS[term->kind].unary;
@@ -380,7 +401,7 @@ static void compile_subroutine(Compiler *compiler, Term *term, Mode mode, Comput
   enter_stretch(compiler);
   compiler->stretch->subroutine = entry->subroutine;
   compile_operation(compiler, term, mode, entry->home);
-  emit(compiler, OP_RESUME, NO_OPERAND, entry->link, entry->home);
+  emit_instruction(compiler, OP_RESUME, NO_OPERAND, entry->link, entry->home);
   leave_stretch(compiler);
   VECTOR_PUSH(compiler->arena, compiler->subroutines, compiler->instructions);
   compiler->instructions = interrupted;
@@ -396,7 +417,7 @@ static Operand compile_shared(Compiler *compiler, Term *term, Mode mode) {
   } else {
     if (!entry->subroutine)
       compile_subroutine(compiler, term, mode, entry);
-    emit(compiler, OP_FORCE, entry->link, entry->home, NO_OPERAND)->label = entry->subroutine;
+    emit_instruction(compiler, OP_FORCE, entry->link, entry->home, NO_OPERAND)->label = entry->subroutine;
   }
   return make_available(compiler, entry, entry->home);
 }
@@ -404,7 +425,7 @@ static Operand compile_shared(Compiler *compiler, Term *term, Mode mode) {
 static Operand compile_within_budget(Compiler *compiler, Term *term, Mode mode) {
   Operand result = new_slot(compiler, SLOT_GHOST);
   Label end = new_label(compiler);
-  Instruction *start = emit(compiler, OP_BUDGET, result, NO_OPERAND, NO_OPERAND);
+  Instruction *start = emit_instruction(compiler, OP_BUDGET, result, NO_OPERAND, NO_OPERAND);
   start->label = end;
   start->variant = mode == MODE_GOAL ? BUDGET_GOAL : mode == MODE_WITNESS ? BUDGET_WITNESS : BUDGET_EXACT;
   start->site->budget = compiler->image->budget_count++;
@@ -413,7 +434,7 @@ static Operand compile_within_budget(Compiler *compiler, Term *term, Mode mode) 
   emit_move(compiler, result, compile_shared(compiler, term, mode));
   compiler->is_in_budget = false;
   leave_stretch(compiler);
-  emit(compiler, OP_BUDGET_END, NO_OPERAND, NO_OPERAND, NO_OPERAND);
+  emit_instruction(compiler, OP_BUDGET_END, NO_OPERAND, NO_OPERAND, NO_OPERAND);
   emit_label(compiler, end);
   return make_available(compiler, computed(compiler, term, mode), result);
 }
@@ -452,7 +473,8 @@ static void compile_result(Compiler *compiler, Term *term) {
     Operand condition = compile_term(compiler, term_operand(term, 0), MODE_CONCRETE);
     for (size_t arm = 1; arm <= 2; arm++) {
       Label next = new_label(compiler);
-      emit_jump(compiler, OP_JUMP_UNLESS_SAME, next, condition, constant(compiler, value_boolean(arm == 1)));
+      emit_jump(compiler, OP_JUMP_UNLESS_SAME, next, condition,
+                constant_operand(compiler, value_boolean(arm == 1)));
       enter_stretch(compiler);
       compile_result(compiler, term_operand(term, arm));
       leave_stretch(compiler);
@@ -465,7 +487,7 @@ static void compile_result(Compiler *compiler, Term *term) {
   } else {
     result = compile_term(compiler, term, MODE_CONCRETE);
   }
-  emit(compiler, OP_RETURN, NO_OPERAND, result, NO_OPERAND);
+  emit_instruction(compiler, OP_RETURN, NO_OPERAND, result, NO_OPERAND);
 }
 
 // Outside its `requires` a function has no value, and might not end. A costly one is left to the budget.
@@ -476,22 +498,22 @@ static void test_precondition(Compiler *compiler, const Function *function) {
     return;
   Operand holds = compile_term(compiler, function->precondition, MODE_CONCRETE);
   Label body = new_label(compiler);
-  emit_jump(compiler, OP_JUMP_UNLESS_SAME, body, holds, constant(compiler, VALUE_FALSE));
-  emit(compiler, OP_REQUIRE, NO_OPERAND, holds, NO_OPERAND)->site->text =
+  emit_jump(compiler, OP_JUMP_UNLESS_SAME, body, holds, constant_operand(compiler, VALUE_FALSE));
+  emit_instruction(compiler, OP_REQUIRE, NO_OPERAND, holds, NO_OPERAND)->site->text =
       arena_format(image->arena, "the precondition of `%s` is false", function->name);
-  emit(compiler, OP_RETURN, NO_OPERAND, NO_OPERAND, NO_OPERAND);
+  emit_instruction(compiler, OP_RETURN, NO_OPERAND, NO_OPERAND, NO_OPERAND);
   emit_label(compiler, body);
 }
 
 void compile_pure_body(Compiler *compiler) {
   const Code *code = compiler->code;
   bool is_recursive = code->function && code->function->is_recursive;
-  emit(compiler, OP_SPEND, NO_OPERAND, NO_OPERAND, NO_OPERAND)->index =
+  emit_instruction(compiler, OP_SPEND, NO_OPERAND, NO_OPERAND, NO_OPERAND)->index =
       is_recursive ? WORK_OF_ROUND : WORK_OF_CALL;
   if (code->function)
     test_precondition(compiler, code->function);
   if (code->body)
     compile_result(compiler, code->body);
   else
-    emit(compiler, OP_RETURN, NO_OPERAND, NO_OPERAND, NO_OPERAND);
+    emit_instruction(compiler, OP_RETURN, NO_OPERAND, NO_OPERAND, NO_OPERAND);
 }

@@ -58,7 +58,7 @@ static void emit_tick(Place place) {
     emit_scheduling_point(compiler, OP_TICK, NO_OPERAND,
                           (NextStep){.kind = NEXT_SILENT, .name = "no action"});
   else if (place.mode != MODE_CONCRETE && compiler->image->may_fail)
-    emit(compiler, OP_GHOST_TICK, NO_OPERAND, NO_OPERAND, NO_OPERAND);
+    emit_instruction(compiler, OP_GHOST_TICK, NO_OPERAND, NO_OPERAND, NO_OPERAND);
 }
 
 static void emit_return(Compiler *compiler, Operand value, Operand claim) {
@@ -69,15 +69,15 @@ static void emit_return(Compiler *compiler, Operand value, Operand claim) {
     Operand postcondition = compile_term(compiler, contract->postcondition, MODE_EXACT);
     leave_stretch(compiler);
     claim = new_slot(compiler, SLOT_CLAIM);
-    emit(compiler, OP_LEAVE_TRUSTED, claim, postcondition, NO_OPERAND);
+    emit_instruction(compiler, OP_LEAVE_TRUSTED, claim, postcondition, NO_OPERAND);
   }
-  emit(compiler, OP_RETURN, NO_OPERAND, value, claim);
+  emit_instruction(compiler, OP_RETURN, NO_OPERAND, value, claim);
 }
 
 // The result of a procedure whose code did not run.
 static Operand erased_result(Compiler *compiler) {
   bool is_unit = compiler->code->procedure->contract.result->type == type_unit(compiler->logic);
-  return constant(compiler, is_unit ? VALUE_UNIT : VALUE_UNKNOWN);
+  return constant_operand(compiler, is_unit ? VALUE_UNIT : VALUE_UNKNOWN);
 }
 
 static void compile_return(Place place, const Ctree *node) {
@@ -96,11 +96,11 @@ static void compile_branch(Place place, const Ctree *node) {
   if (place.mode != MODE_CONCRETE) {
     emit_jump(compiler, OP_JUMP_IF_SAME, place.abandon, condition, NO_OPERAND);
   } else if (compiler->image->may_fail || term_is_costly(compiler->image, term)) {
-    Instruction *test = emit(compiler, OP_REQUIRE, NO_OPERAND, condition, NO_OPERAND);
+    Instruction *test = emit_instruction(compiler, OP_REQUIRE, NO_OPERAND, condition, NO_OPERAND);
     test->variant = true;
     test->site->text = "this condition has no value";
   }
-  emit_jump(compiler, OP_JUMP_UNLESS_SAME, otherwise, condition, constant(compiler, VALUE_TRUE));
+  emit_jump(compiler, OP_JUMP_UNLESS_SAME, otherwise, condition, constant_operand(compiler, VALUE_TRUE));
   compile_stretch(place, node->children.items[0]);
   emit_goto(compiler, end);
   emit_label(compiler, otherwise);
@@ -194,11 +194,11 @@ static void compile_loop(Place place, const Ctree *node) {
   VECTOR_PUSH(compiler->arena, loop.variables, bind_output(compiler, node, 0));
   assign_loop(place, &loop, node);
   emit_label(compiler, loop.label);
-  Region *round = new_region(compiler);
+  Region *round = open_region(compiler);
   emit_clear(compiler, round);
   emit_tick(place);
   compile_stretch(inside(place, &loop), node->children.items[0]);
-  end_region(compiler, round);
+  close_region(compiler, round);
 }
 
 static void compile_block(Place place, const Ctree *node) {
@@ -216,12 +216,12 @@ static void compile_jump(Place place, const Ctree *node) {
   if (node->kind == CTREE_CONTINUE)
     assign_loop(place, target, node);
   else
-    emit_move(place.compiler, target->selector, constant(place.compiler, value_small(node->exit)));
+    emit_move(place.compiler, target->selector, constant_operand(place.compiler, value_small(node->exit)));
   emit_goto(place.compiler, target->label);
 }
 
 static void emit_exit(Compiler *compiler, const Region *branch) {
-  emit(compiler, OP_EXIT, NO_OPERAND, NO_OPERAND, NO_OPERAND)->region = branch;
+  emit_instruction(compiler, OP_EXIT, NO_OPERAND, NO_OPERAND, NO_OPERAND)->region = branch;
 }
 
 static void compile_leave(Place place, const Ctree *node) {
@@ -235,7 +235,8 @@ static void compile_leave(Place place, const Ctree *node) {
     compile_children(place, node);
     return;
   }
-  emit_move(compiler, left->selector, constant(compiler, value_small((int64_t)left->continuations->count)));
+  emit_move(compiler, left->selector,
+            constant_operand(compiler, value_small((int64_t)left->continuations->count)));
   VECTOR_PUSH(compiler->arena, *left->continuations, node->children.items[0]);
   emit_exit(compiler, left->branch);
 }
@@ -249,12 +250,12 @@ static Operand compile_thread(Place place, Enclosure *par, Region *branch, Label
   emit_label(compiler, start);
   compile_stretch(inside(place, par), par->node->children.items[branch->position]->children.items[0]);
   emit_exit(compiler, branch);
-  end_region(compiler, branch);
+  close_region(compiler, branch);
   return par->selector;
 }
 
 static Region *start_branch(Compiler *compiler, const Ctree *par, size_t position, Label start, Label after) {
-  Region *branch = new_region(compiler);
+  Region *branch = open_region(compiler);
   *branch = (Region){.after = after, .position = position, .count = par->children.count};
   FOR_EACH (holding, par->children.items[position]->inputs) {
     Operand claim = holding_operand(compiler, holding);
@@ -281,7 +282,7 @@ static void compile_par(Place place, const Ctree *node) {
     FOR_EACH (claim, branches[position]->footprint)
       emit_move(compiler, claim, NO_OPERAND);
   }
-  emit(compiler, OP_JOIN, NO_OPERAND, NO_OPERAND, NO_OPERAND);
+  emit_instruction(compiler, OP_JOIN, NO_OPERAND, NO_OPERAND, NO_OPERAND);
   emit_goto(compiler, end);
   Continuations continuations = {0};
   Enclosure par = {.node = node, .continuations = &continuations};
@@ -292,7 +293,7 @@ static void compile_par(Place place, const Ctree *node) {
   FOR_EACH (continuation, continuations) {
     Label next = new_label(compiler);
     emit_jump(compiler, OP_JUMP_UNLESS_SAME, next, selector,
-              constant(compiler, value_small((int64_t)continuation_index)));
+              constant_operand(compiler, value_small((int64_t)continuation_index)));
     compile_stretch(place, continuation);
     emit_label(compiler, next);
   }
@@ -367,7 +368,7 @@ static void compile_by_kind(Place place, const Ctree *node) {
     compile_leave(place, node);
     break;
   case CTREE_UNREACHABLE:
-    emit(compiler, OP_UNREACHABLE, NO_OPERAND, NO_OPERAND, NO_OPERAND);
+    emit_instruction(compiler, OP_UNREACHABLE, NO_OPERAND, NO_OPERAND, NO_OPERAND);
     break;
   case CTREE_CLOSURE:
     compile_closure(compiler, node);
@@ -386,7 +387,7 @@ static void compile_ghost_code(Place place, const Ctree *node) {
   compile_stretch(place, node);
   emit_goto(compiler, end);
   emit_label(compiler, place.abandon);
-  emit(compiler, OP_ABANDON, NO_OPERAND, NO_OPERAND, NO_OPERAND);
+  emit_instruction(compiler, OP_ABANDON, NO_OPERAND, NO_OPERAND, NO_OPERAND);
   emit_label(compiler, end);
 }
 
@@ -423,15 +424,16 @@ static void compile_ghost_procedure(Place place, const Procedure *procedure) {
   place.abandon = new_label(compiler);
   if (compiler_is_monitored(compiler) && procedure->body) {
     compile_node(place, procedure->body);
-    emit(compiler, OP_UNREACHABLE, NO_OPERAND, NO_OPERAND, NO_OPERAND);
+    emit_instruction(compiler, OP_UNREACHABLE, NO_OPERAND, NO_OPERAND, NO_OPERAND);
   }
   emit_label(compiler, place.abandon);
   bool is_lemma = assertion_is_pure(procedure->contract.precondition) &&
                   assertion_is_pure(procedure->contract.postcondition) &&
                   procedure->contract.opens.count == 0;
   if (!is_lemma && compiler_is_monitored(compiler))
-    emit(compiler, OP_ABANDON, NO_OPERAND, NO_OPERAND, NO_OPERAND);
-  emit_return(compiler, erased_result(compiler), constant(compiler, is_lemma ? CLAIM_EMPTY : CLAIM_UNKNOWN));
+    emit_instruction(compiler, OP_ABANDON, NO_OPERAND, NO_OPERAND, NO_OPERAND);
+  emit_return(compiler, erased_result(compiler),
+              constant_operand(compiler, is_lemma ? CLAIM_EMPTY : CLAIM_UNKNOWN));
 }
 
 static void compile_foreign(Compiler *compiler, const Procedure *procedure) {
@@ -449,7 +451,7 @@ void compile_procedure_body(Compiler *compiler) {
   Place place = {.compiler = compiler, .mode = MODE_CONCRETE};
   // The claim is the first argument, since a trusted procedure may have no holding for it.
   if (procedure->is_trusted && compiler_is_monitored(compiler))
-    emit(compiler, OP_ENTER_TRUSTED, NO_OPERAND, 0, NO_OPERAND);
+    emit_instruction(compiler, OP_ENTER_TRUSTED, NO_OPERAND, 0, NO_OPERAND);
   if (procedure->foreign)
     compile_foreign(compiler, procedure);
   else if (procedure->contract.effect == EFFECT_GHOST)

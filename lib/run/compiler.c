@@ -11,7 +11,7 @@ static Operand remember(Compiler *compiler, Map *map, uint64_t key, Operand oper
   return operand;
 }
 
-Operand constant(Compiler *compiler, Value value) {
+Operand constant_operand(Compiler *compiler, Value value) {
   const Operand *known = map_get(&compiler->constant_operands, value.bits);
   if (known)
     return *known;
@@ -25,13 +25,13 @@ Label new_label(Compiler *compiler) {
   return ++compiler->label_count;
 }
 
-Region *new_region(Compiler *compiler) {
+Region *open_region(Compiler *compiler) {
   Region *region = ARENA_NEW(compiler->image->arena, Region);
   region->first = (Operand)compiler->slots.count;
   return region;
 }
 
-void end_region(Compiler *compiler, Region *region) {
+void close_region(Compiler *compiler, Region *region) {
   region->end = (Operand)compiler->slots.count;
 }
 
@@ -46,7 +46,7 @@ void leave_stretch(Compiler *compiler) {
   compiler->stretch = compiler->stretch->outer;
 }
 
-Instruction *emit(Compiler *compiler, Opcode opcode, Operand result, Operand a, Operand b) {
+Instruction *emit_instruction(Compiler *compiler, Opcode opcode, Operand result, Operand a, Operand b) {
   Site site = {.span = compiler->span, .code = compiler->code};
   Instruction instruction = {.opcode = opcode,
                              .results = {result, NO_OPERAND, NO_OPERAND},
@@ -57,7 +57,7 @@ Instruction *emit(Compiler *compiler, Opcode opcode, Operand result, Operand a, 
 }
 
 Instruction *emit_with_list(Compiler *compiler, Opcode opcode, Operand result, Operands list) {
-  Instruction *instruction = emit(compiler, opcode, result, NO_OPERAND, NO_OPERAND);
+  Instruction *instruction = emit_instruction(compiler, opcode, result, NO_OPERAND, NO_OPERAND);
   instruction->count = list.count;
   if (list.count > 0)
     instruction->list = arena_copy(compiler->arena, list.items, list.count * sizeof(Operand));
@@ -65,7 +65,7 @@ Instruction *emit_with_list(Compiler *compiler, Opcode opcode, Operand result, O
 }
 
 Instruction *emit_jump(Compiler *compiler, Opcode opcode, Label label, Operand a, Operand b) {
-  Instruction *instruction = emit(compiler, opcode, NO_OPERAND, a, b);
+  Instruction *instruction = emit_instruction(compiler, opcode, NO_OPERAND, a, b);
   instruction->label = label;
   return instruction;
 }
@@ -80,16 +80,16 @@ void emit_label(Compiler *compiler, Label label) {
 
 void emit_move(Compiler *compiler, Operand result, Operand source) {
   if (result != NO_OPERAND && result != source)
-    emit(compiler, OP_MOVE, result, source, NO_OPERAND);
+    emit_instruction(compiler, OP_MOVE, result, source, NO_OPERAND);
 }
 
 void emit_clear(Compiler *compiler, const Region *region) {
-  emit(compiler, OP_CLEAR, NO_OPERAND, NO_OPERAND, NO_OPERAND)->region = region;
+  emit_instruction(compiler, OP_CLEAR, NO_OPERAND, NO_OPERAND, NO_OPERAND)->region = region;
 }
 
 void emit_scheduling_point(Compiler *compiler, Opcode opcode, Operand subject, NextStep next) {
   next.span = compiler->span;
-  emit(compiler, opcode, NO_OPERAND, subject, NO_OPERAND)->site->next = next;
+  emit_instruction(compiler, opcode, NO_OPERAND, subject, NO_OPERAND)->site->next = next;
 }
 
 static Operand new_input(Compiler *compiler, SlotKind kind) {
@@ -102,7 +102,7 @@ static Operand new_input(Compiler *compiler, SlotKind kind) {
 static Operand capture(Compiler *compiler, Operand outside) {
   const Compiler *outer = compiler->outer;
   if (outside < 0)
-    return constant(compiler, outer->constants.items[-outside - 1]);
+    return constant_operand(compiler, outer->constants.items[-outside - 1]);
   Operand slot = new_input(compiler, outer->slots.items[outside].kind);
   VECTOR_PUSH(compiler->arena, compiler->captured, outside);
   VECTOR_PUSH(compiler->image->arena, compiler->code->capture_slots, slot);
@@ -135,7 +135,7 @@ Operand bind_variable_slot(Compiler *compiler, const Variable *variable) {
   if (!variable || is_erased(compiler, variable))
     return NO_OPERAND;
   if (variable->type == type_unit(compiler->logic)) {
-    alias_variable(compiler, variable, constant(compiler, VALUE_UNIT));
+    alias_variable(compiler, variable, constant_operand(compiler, VALUE_UNIT));
     return NO_OPERAND;
   }
   return remember(compiler, &compiler->variables, variable->id, new_slot(compiler, slot_kind_of(variable)));
@@ -184,7 +184,7 @@ Operand take_holding(Compiler *compiler, const Holding *holding) {
 Operand take_input(Compiler *compiler, const Ctree *node, size_t position) {
   if (position < node->inputs.count)
     return take_holding(compiler, node->inputs.items[position]);
-  return compiler_is_monitored(compiler) ? constant(compiler, CLAIM_UNKNOWN) : NO_OPERAND;
+  return compiler_is_monitored(compiler) ? constant_operand(compiler, CLAIM_UNKNOWN) : NO_OPERAND;
 }
 
 Operand bind_output(Compiler *compiler, const Ctree *node, size_t position) {
@@ -214,17 +214,17 @@ static void bind_inputs(Compiler *compiler, const Holding *footprint) {
 
 static void compile_body(Compiler *compiler, const Holding *footprint) {
   compiler->span = compiler->code->span;
-  constant(compiler, VALUE_UNKNOWN);
+  constant_operand(compiler, VALUE_UNKNOWN);
   bind_inputs(compiler, footprint);
-  Region *everything = new_region(compiler);
+  Region *everything = open_region(compiler);
   emit_clear(compiler, everything);
   enter_stretch(compiler);
   if (compiler->code->procedure)
     compile_procedure_body(compiler);
   else
     compile_pure_body(compiler);
-  emit(compiler, OP_UNREACHABLE, NO_OPERAND, NO_OPERAND, NO_OPERAND);
-  end_region(compiler, everything);
+  emit_instruction(compiler, OP_UNREACHABLE, NO_OPERAND, NO_OPERAND, NO_OPERAND);
+  close_region(compiler, everything);
   // Liveness runs backwards, so this order has it meet each subroutine before those that use it.
   for (size_t index = compiler->subroutines.count; index > 0; index--)
     FOR_EACH (instruction, compiler->subroutines.items[index - 1])

@@ -68,15 +68,15 @@ static inline bool compiler_is_monitored(const Compiler *compiler) {
 // Building blocks, in compiler.c.
 
 Operand new_slot(Compiler *compiler, SlotKind kind);
-Operand constant(Compiler *compiler, Value value);
+Operand constant_operand(Compiler *compiler, Value value);
 Label new_label(Compiler *compiler);
-Region *new_region(Compiler *compiler);
-void end_region(Compiler *compiler, Region *region);
+Region *open_region(Compiler *compiler);
+void close_region(Compiler *compiler, Region *region);
 void enter_stretch(Compiler *compiler);
 void leave_stretch(Compiler *compiler);
 
 // The instruction is there to be filled in until the next one is emitted.
-Instruction *emit(Compiler *compiler, Opcode opcode, Operand result, Operand a, Operand b);
+Instruction *emit_instruction(Compiler *compiler, Opcode opcode, Operand result, Operand a, Operand b);
 Instruction *emit_with_list(Compiler *compiler, Opcode opcode, Operand result, Operands list);
 Instruction *emit_jump(Compiler *compiler, Opcode opcode, Label label, Operand a, Operand b);
 void emit_goto(Compiler *compiler, Label label);

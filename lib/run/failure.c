@@ -45,7 +45,7 @@ static const Activation *failing_activation(const Runner *runner) {
   return failing;
 }
 
-void note(Runner *runner, Span span, const char *format, ...) {
+void runner_note(Runner *runner, Span span, const char *format, ...) {
   va_list arguments;
   va_start(arguments, format);
   FailureNote added = {span, arena_format_list(message_arena(runner), format, arguments)};
@@ -53,7 +53,7 @@ void note(Runner *runner, Span span, const char *format, ...) {
   VECTOR_PUSH(message_arena(runner), runner->machine.failure.notes, added);
 }
 
-bool fail(Runner *runner, FailureKind kind, const Cell *cell, const char *format, ...) {
+bool runner_fail(Runner *runner, FailureKind kind, const Cell *cell, const char *format, ...) {
   Machine *machine = &runner->machine;
   const Activation *failing = failing_activation(runner);
   va_list arguments;
@@ -71,6 +71,6 @@ bool fail(Runner *runner, FailureKind kind, const Cell *cell, const char *format
   if (cell && (kind == FAILURE_FRAME || kind == FAILURE_OWNERSHIP))
     note_owners(runner);
   if (cell)
-    note(runner, cell->class->span, "%s was made here", show_cell(runner, cell));
+    runner_note(runner, cell->class->span, "%s was made here", show_cell(runner, cell));
   return false;
 }

@@ -131,7 +131,7 @@ HOT Flow select_claim(Cursor *cursor) {
 HOT Flow guard(Cursor *cursor) {
   Value condition = first(cursor);
   if (value_is_unknown(condition))
-    fill_list(cursor, lose_track(cursor->runner));
+    fill_list(cursor, monitor_lose_track(cursor->runner));
   return jump_if(cursor, !value_is_true(condition));
 }
 
@@ -185,7 +185,7 @@ static Activation *give_up(Runner *runner, Thread *thread) {
 static bool count_work(Runner *runner) {
   runner->fuel = WORK_PER_STEP;
   return ++runner->machine.steps <= runner->machine.step_limit ||
-         fail(runner, FAILURE_LIMIT, NULL, "the limit on steps was reached in a pure computation");
+         runner_fail(runner, FAILURE_LIMIT, NULL, "the limit on steps was reached in a pure computation");
 }
 
 HOT Flow run_out(Cursor *cursor) {
@@ -233,7 +233,7 @@ HOT Flow enter(Cursor *cursor, Activation *callee) {
     return run_out(cursor);
   } else {
     return unless_failed(
-        fail(runner, FAILURE_LIMIT, NULL, "calls are nested more than %d deep", DEPTH_LIMIT));
+        runner_fail(runner, FAILURE_LIMIT, NULL, "calls are nested more than %d deep", DEPTH_LIMIT));
   }
   return switch_to(cursor, callee, callee->code->instructions);
 }
@@ -301,14 +301,15 @@ HOT Flow use_proof(Cursor *cursor) {
   Value claim = first(cursor);
   bool is_apply = cursor->at->opcode == OP_APPLY;
   if (!claim_as(claim, CLAIM_PROOF))
-    return give_claim(cursor, is_apply || claim_is_unknown(claim) ? lose_track(cursor->runner) : CLAIM_EMPTY);
+    return give_claim(cursor,
+                      is_apply || claim_is_unknown(claim) ? monitor_lose_track(cursor->runner) : CLAIM_EMPTY);
   if (!is_apply)
     claim = add_argument(value_object(claim), second(cursor));
   Activation *block = prepare_block(cursor->runner, saved(cursor), value_object(claim),
                                     is_apply ? second(cursor) : CLAIM_EMPTY);
   if (block)
     return enter(cursor, block);
-  return give_claim(cursor, is_apply ? lose_track(cursor->runner) : claim);
+  return give_claim(cursor, is_apply ? monitor_lose_track(cursor->runner) : claim);
 }
 
 HOT Flow return_to_caller(Cursor *cursor) {
@@ -358,7 +359,7 @@ static inline bool is_current(const Claim *claim, const Cell *cell) {
 }
 
 HOT Flow act(Cursor *cursor) {
-  return unless_failed(perform_action(cursor->runner, saved(cursor)));
+  return unless_failed(runner_act(cursor->runner, saved(cursor)));
 }
 
 HOT Flow read_ref(Cursor *cursor) {
@@ -389,7 +390,7 @@ HOT Flow write_ref(Cursor *cursor) {
 }
 
 HOT Flow check(Cursor *cursor) {
-  return unless_failed(perform_check(cursor->runner, saved(cursor)));
+  return unless_failed(monitor_check(cursor->runner, saved(cursor)));
 }
 
 HOT Flow check_goal(Cursor *cursor) {
@@ -509,7 +510,7 @@ HOT Flow execute(Cursor *cursor) {
   case OP_WRITE:
     return write_ref(cursor);
   case OP_FOREIGN:
-    return unless_failed(perform_foreign_call(runner, saved(cursor)));
+    return unless_failed(runner_call_foreign(runner, saved(cursor)));
   case OP_GOAL:
     return check_goal(cursor);
   case OP_REQUIRE:
@@ -531,7 +532,7 @@ HOT Flow execute(Cursor *cursor) {
   __builtin_unreachable();
 }
 
-void interpret(Runner *runner, Thread *thread) {
+void runner_interpret(Runner *runner, Thread *thread) {
   Cursor cursor = {runner, thread, thread->top, thread->top->at, thread->top->code->constants};
   for (;;) {
     Flow flow = execute(&cursor);
@@ -542,7 +543,7 @@ void interpret(Runner *runner, Thread *thread) {
   }
 }
 
-Value evaluate(Runner *runner, Code *code, const Value *arguments, size_t count) {
+Value runner_evaluate(Runner *runner, Code *code, const Value *arguments, size_t count) {
   if (!code || runner->fuel < 0)
     return VALUE_UNKNOWN;
   if (!code->instructions)
@@ -554,6 +555,6 @@ Value evaluate(Runner *runner, Code *code, const Value *arguments, size_t count)
     scratch.top->slots[index] = arguments[index];
   if (count > 0)
     load_captures(scratch.top, arguments + parameter_count);
-  interpret(runner, &scratch);
+  runner_interpret(runner, &scratch);
   return runner->returned;
 }

@@ -34,7 +34,7 @@ static void settle(Runner *runner) {
     Thread *stepping = runner->thread;
     runner->thread = runner->pending.items[next];
     runner->pending.items[next] = NULL;
-    interpret(runner, runner->thread);
+    runner_interpret(runner, runner->thread);
     runner->thread = stepping;
   }
   runner->pending.count = 0;
@@ -71,7 +71,7 @@ static bool take_steps(Runner *runner, Thread *thread, uint64_t stop_at) {
   runner->thread = thread;
   runner->stop_at = stop_at;
   runner->quiet = 0;
-  interpret(runner, thread);
+  runner_interpret(runner, thread);
   bool can_go_on = runner->stop_at != 0 && thread->status == THREAD_RUNNABLE;
   if (runner->pending.count > 0 || runner->machine.image->level == MONITOR_FULL)
     settle(runner);

@@ -17,11 +17,11 @@ static const Task *prepend(Task task, const Task *list) {
   return head;
 }
 
-void schedule(Matcher *matcher, Task task) {
+void matcher_schedule(Matcher *matcher, Task task) {
   matcher->agenda = prepend(task, matcher->agenda);
 }
 
-Outcome mismatch(Matcher *matcher, Mismatch found) {
+Outcome matcher_refuse(Matcher *matcher, Mismatch found) {
   found.progress = matcher->trail.count + 1;
   if (found.progress >= matcher->mismatch.progress && (found.phrase.term || !matcher->mismatch.phrase.term))
     matcher->mismatch = found;
@@ -52,8 +52,8 @@ static Outcome give_up(Matcher *matcher, const Task *task) {
 static Outcome choose(Matcher *matcher, const Task first[2], const Task second[2]) {
   const Task *alternative = prepend(second[0], prepend(second[1], matcher->agenda));
   LIST_PUSH(matcher->choices, ((Choice){alternative, matcher->delayed, matcher->trail.count}));
-  schedule(matcher, first[1]);
-  schedule(matcher, first[0]);
+  matcher_schedule(matcher, first[1]);
+  matcher_schedule(matcher, first[0]);
   return OUTCOME_DONE;
 }
 
@@ -62,12 +62,12 @@ static Outcome find_conditional(Matcher *matcher, const Task *task) {
   Task arms[] = {find_task(task, phrase_operand(task->phrase, 1), task->claim),
                  find_task(task, phrase_operand(task->phrase, 2), task->claim)};
   Value value;
-  if (!try_evaluate(matcher, condition, &value))
+  if (!matcher_evaluate(matcher, condition, &value))
     return choose(matcher, (Task[]){equal_task(condition, VALUE_TRUE), arms[0]},
                   (Task[]){equal_task(condition, VALUE_FALSE), arms[1]});
   if (value_is_unknown(value))
     return give_up(matcher, task);
-  schedule(matcher, arms[value_is_false(value)]);
+  matcher_schedule(matcher, arms[value_is_false(value)]);
   return OUTCOME_DONE;
 }
 
@@ -89,24 +89,26 @@ static Outcome find_conjunction(Matcher *matcher, const Task *task) {
   Task right = find_task(task, phrase_operand(task->phrase, 1), &claim->parts[2]);
   right.overlaps = true;
   claim->parts[0] = CLAIM_UNKNOWN;
-  schedule(matcher, right);
-  schedule(matcher, find_task(task, phrase_operand(task->phrase, 0), &claim->parts[1]));
+  matcher_schedule(matcher, right);
+  matcher_schedule(matcher, find_task(task, phrase_operand(task->phrase, 0), &claim->parts[1]));
   return OUTCOME_DONE;
 }
 
 static Outcome find_existential(Matcher *matcher, const Task *task) {
   Claim *claim = build(task, CLAIM_EXISTS, 2);
   Hole *witness = hole_create();
-  schedule(matcher, (Task){.kind = TASK_RECORD, .hole = witness, .claim = &claim->parts[CHOICE_MADE]});
-  schedule(matcher,
-           find_task(task, phrase_open(matcher->runner, task->phrase, witness), &claim->parts[CHOICE_BODY]));
+  matcher_schedule(matcher,
+                   (Task){.kind = TASK_RECORD, .hole = witness, .claim = &claim->parts[CHOICE_MADE]});
+  matcher_schedule(matcher, find_task(task, phrase_open(matcher->runner, task->phrase, witness),
+                                      &claim->parts[CHOICE_BODY]));
   return OUTCOME_DONE;
 }
 
 static Outcome find_star(Matcher *matcher, const Task *task) {
   Claim *claim = build(task, CLAIM_STAR, task->phrase.term->operands.count);
   for (size_t index = claim->object.count; index > 0; index--)
-    schedule(matcher, find_task(task, phrase_operand(task->phrase, index - 1), &claim->parts[index - 1]));
+    matcher_schedule(matcher,
+                     find_task(task, phrase_operand(task->phrase, index - 1), &claim->parts[index - 1]));
   return OUTCOME_DONE;
 }
 
@@ -120,7 +122,7 @@ static Outcome find_reference(Matcher *matcher, const Task *task) {
     claim->parts[PREDICATE_MARK] = predicate_mark(term->function);
     for (size_t index = 0; index < term->operands.count; index++) {
       Hole *argument = hole_for_argument(&matcher->source, phrase_operand(body, index));
-      schedule(
+      matcher_schedule(
           matcher,
           (Task){.kind = TASK_RECORD, .hole = argument, .claim = &claim->parts[PREDICATE_ARGUMENTS + index]});
     }
@@ -128,7 +130,7 @@ static Outcome find_reference(Matcher *matcher, const Task *task) {
   }
   if (!phrase_expand(matcher->runner, &body, &matcher->source))
     return OUTCOME_WAITS;
-  schedule(matcher, find_task(task, body, place));
+  matcher_schedule(matcher, find_task(task, body, place));
   return OUTCOME_DONE;
 }
 
@@ -138,7 +140,7 @@ static Outcome lacks(Matcher *matcher, const Task *task, const Cell *cell) {
   bool is_heap = matcher->supply.is_heap;
   if (matcher->is_lenient)
     return give_up(matcher, task);
-  return mismatch(
+  return matcher_refuse(
       matcher, (Mismatch){.kind = is_heap ? FAILURE_FRAME : FAILURE_OWNERSHIP,
                           .phrase = task->phrase,
                           .cell = cell,
@@ -149,7 +151,7 @@ static void require_contents(Matcher *matcher, const Task *task, const Cell *cel
   Task equal = equal_task(phrase_operand(task->phrase, 2), contents);
   equal.about = task->phrase.term;
   equal.cell = cell;
-  schedule(matcher, equal);
+  matcher_schedule(matcher, equal);
 }
 
 // On the right of an `&&`, the left side's share serves again.
@@ -165,7 +167,7 @@ static Outcome find_fractional(Matcher *matcher, const Task *task, Value address
   Phrase wanted = phrase_operand(task->phrase, 1);
   Value offered = share_on_offer(matcher, task, address);
   Value share = offered;
-  if (!try_evaluate(matcher, wanted, &share)) {
+  if (!matcher_evaluate(matcher, wanted, &share)) {
     Hole *hole = sought_hole(matcher, wanted);
     if (!hole)
       return OUTCOME_WAITS;
@@ -179,7 +181,8 @@ static Outcome find_fractional(Matcher *matcher, const Task *task, Value address
   if (value_same(offered, VALUE_ZERO) || value_is_true(value_less(offered, share)))
     return lacks(matcher, task, cell);
   if (!value_is_true(value_less(VALUE_ZERO, share)))
-    return mismatch(matcher, (Mismatch){FAILURE_ASSERTION, task->phrase, cell, "needs a positive share", 0});
+    return matcher_refuse(matcher,
+                          (Mismatch){FAILURE_ASSERTION, task->phrase, cell, "needs a positive share", 0});
   Value left = supply_share(&matcher->supply, address);
   supply_take(&matcher->supply, address, value_is_true(value_less(left, share)) ? left : share);
   bool keeps_contents =
@@ -196,7 +199,7 @@ static Outcome find_part(Matcher *matcher, const Task *task, Value address) {
   Value rest;
   if (!stock->is_held && !matcher->supply.is_heap)
     return lacks(matcher, task, cell);
-  if (!try_evaluate(matcher, phrase_operand(task->phrase, 2), &part)) {
+  if (!matcher_evaluate(matcher, phrase_operand(task->phrase, 2), &part)) {
     part = stock->left;
     require_contents(matcher, task, cell, part);
   }
@@ -206,7 +209,7 @@ static Outcome find_part(Matcher *matcher, const Task *task, Value address) {
   if (value_is_false(is_included)) {
     bool is_taken = value_is_true(pcm_subtract(matcher->runner, cell, cell->value, part, &rest));
     return is_taken ? lacks(matcher, task, cell)
-                    : mismatch(matcher, (Mismatch){FAILURE_ASSERTION, task->phrase, cell, NULL, 0});
+                    : matcher_refuse(matcher, (Mismatch){FAILURE_ASSERTION, task->phrase, cell, NULL, 0});
   }
   matcher->unevaluated += value_is_unknown(is_included);
   trail_set(&matcher->trail, &stock->left, rest);
@@ -218,8 +221,8 @@ static Outcome find_allocated(Matcher *matcher, const Task *task, Value address)
   Cell *block = cell_of(address);
   Stock *stock = supply_stock(&matcher->supply, block);
   if (!value_same(value_length(address), block->value))
-    return mismatch(matcher,
-                    (Mismatch){FAILURE_OWNERSHIP, task->phrase, block, "is longer than this slice", 0});
+    return matcher_refuse(matcher,
+                          (Mismatch){FAILURE_OWNERSHIP, task->phrase, block, "is longer than this slice", 0});
   if (!value_same(stock->left, VALUE_ONE))
     return task->overlaps ? give_up(matcher, task) : lacks(matcher, task, block);
   trail_set(&matcher->trail, &stock->left, VALUE_ZERO);
@@ -229,7 +232,7 @@ static Outcome find_allocated(Matcher *matcher, const Task *task, Value address)
 
 static Outcome find_at_address(Matcher *matcher, const Task *task) {
   Value address;
-  if (!try_evaluate(matcher, phrase_operand(task->phrase, 0), &address))
+  if (!matcher_evaluate(matcher, phrase_operand(task->phrase, 0), &address))
     return OUTCOME_WAITS;
   if (value_is_unknown(address))
     return give_up(matcher, task);
@@ -238,7 +241,7 @@ static Outcome find_at_address(Matcher *matcher, const Task *task) {
   bool is_empty = kind == TERM_POINTS_TO && value_kind(address) == OBJECT_SLICE &&
                   value_same(value_length(address), VALUE_ZERO);
   if (!cell || (cell->is_freed && !is_empty))
-    return mismatch(
+    return matcher_refuse(
         matcher, (Mismatch){FAILURE_OWNERSHIP, task->phrase, cell, cell ? "has been freed" : "is null", 0});
   if (kind == TERM_ALLOCATED)
     return find_allocated(matcher, task, address);
@@ -251,8 +254,8 @@ static Outcome find_observation(Matcher *matcher, const Task *task) {
   Value address;
   Value predicate;
   *task->claim = CLAIM_EMPTY;
-  if (!try_evaluate(matcher, phrase_operand(task->phrase, 0), &address) ||
-      !try_evaluate(matcher, phrase_operand(task->phrase, 1), &predicate))
+  if (!matcher_evaluate(matcher, phrase_operand(task->phrase, 0), &address) ||
+      !matcher_evaluate(matcher, phrase_operand(task->phrase, 1), &predicate))
     return OUTCOME_WAITS;
   const Cell *cell = cell_of(address);
   const Closure *closure = (const Closure *)claim_as(predicate, OPAQUE_CLOSURE);
@@ -263,8 +266,8 @@ static Outcome find_observation(Matcher *matcher, const Task *task) {
   values_push(&arguments, cell->value);
   for (size_t index = 0; index < closure->object.count; index++)
     values_push(&arguments, closure->captures[index]);
-  if (value_is_false(evaluate(matcher->runner, closure->code, arguments.items, arguments.count)))
-    return mismatch(matcher, (Mismatch){FAILURE_ASSERTION, task->phrase, cell, NULL, 0});
+  if (value_is_false(runner_evaluate(matcher->runner, closure->code, arguments.items, arguments.count)))
+    return matcher_refuse(matcher, (Mismatch){FAILURE_ASSERTION, task->phrase, cell, NULL, 0});
   return OUTCOME_DONE;
 }
 
@@ -276,7 +279,7 @@ static Outcome find(Matcher *matcher, const Task *task) {
   switch (task->phrase.term->kind) {
   case TERM_PURE:
     *task->claim = CLAIM_EMPTY;
-    schedule(matcher, equal_task(phrase_operand(task->phrase, 0), VALUE_TRUE));
+    matcher_schedule(matcher, equal_task(phrase_operand(task->phrase, 0), VALUE_TRUE));
     return OUTCOME_DONE;
   case TERM_POINTS_TO:
   case TERM_ALLOCATED:
@@ -359,7 +362,7 @@ static void note_values(Runner *runner, Phrase phrase) {
     Value value = phrase_lookup(phrase, variable)->value;
     bool is_plain = !value_is_unknown(value) && value_kind(value) != OBJECT_OPAQUE && !cell_of(value);
     if (variable->name && is_plain && variable_index < SHOWN_VARIABLE_LIMIT)
-      note(runner, (Span){0}, "here `%s` is %s", variable->name, show_value(runner, value));
+      runner_note(runner, (Span){0}, "here `%s` is %s", variable->name, show_value(runner, value));
   }
 }
 
@@ -382,11 +385,13 @@ static bool report(Runner *runner, const Search *search, Mismatch found) {
   const char *wanted = term_show(arena, found.phrase.term);
   const char *reason = explain(runner, &found);
   if (search->promised_by)
-    fail(runner, found.kind, found.cell, "`%s` promises `%s`, but %s", search->promised_by, wanted, reason);
+    runner_fail(runner, found.kind, found.cell, "`%s` promises `%s`, but %s", search->promised_by, wanted,
+                reason);
   else if (search->purpose)
-    fail(runner, found.kind, found.cell, "`%s` is needed for %s, but %s", wanted, search->purpose, reason);
+    runner_fail(runner, found.kind, found.cell, "`%s` is needed for %s, but %s", wanted, search->purpose,
+                reason);
   else
-    fail(runner, found.kind, found.cell, "`%s` is needed here, but %s", wanted, reason);
+    runner_fail(runner, found.kind, found.cell, "`%s` is needed here, but %s", wanted, reason);
   note_values(runner, found.phrase);
   return false;
 }
@@ -419,8 +424,8 @@ static bool search_supply(Runner *runner, Search *search, const Values *bag) {
   budget_begin(runner, BUDGET_EXACT, 0);
   if (bag && !supply_add_bag(&matcher.supply, *bag))
     matcher.is_lenient = true;
-  schedule(&matcher,
-           (Task){.kind = TASK_FIND, .phrase = phrase_of_closure(search->assertion), .claim = &found});
+  matcher_schedule(
+      &matcher, (Task){.kind = TASK_FIND, .phrase = phrase_of_closure(search->assertion), .claim = &found});
   Outcome outcome = run_tasks(&matcher);
   if (outcome == OUTCOME_WAITS) {
     trail_undo(&matcher.trail, 0);

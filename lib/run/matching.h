@@ -64,16 +64,16 @@ typedef struct {
   Mismatch mismatch;
 } Matcher;
 
-void schedule(Matcher *matcher, Task task);
+void matcher_schedule(Matcher *matcher, Task task);
 
-Outcome mismatch(Matcher *matcher, Mismatch found);
+Outcome matcher_refuse(Matcher *matcher, Mismatch found);
 
 // The hole that the term names, if it is a variable, or a field of one, that is still sought. Otherwise NULL.
 Hole *sought_hole(Matcher *matcher, Phrase phrase);
 void solve_hole(Matcher *matcher, Hole *hole, Value value);
 
 // Like `phrase_evaluate`, but it also knows the fields that are solved of a value that is not.
-bool try_evaluate(Matcher *matcher, Phrase phrase, Value *value);
+bool matcher_evaluate(Matcher *matcher, Phrase phrase, Value *value);
 
 // The ArgumentSource of a matcher.
 Hole *hole_for_argument(ArgumentSource *source, Phrase argument);

@@ -9,7 +9,7 @@ enum {
   GHOST_ROUND_LIMIT = 100 * 1000 * 1000
 };
 
-bool tolerates(Runner *runner, Value holds) {
+bool monitor_tolerates(Runner *runner, Value holds) {
   MonitorStats *stats = &runner->machine.stats;
   if (runner->trusted_depth > 0)
     return true;
@@ -21,13 +21,14 @@ bool tolerates(Runner *runner, Value holds) {
   return value_is_true(holds);
 }
 
-Value lose_track(Runner *runner) {
+Value monitor_lose_track(Runner *runner) {
   runner->machine.stats.claims_unknown += runner->trusted_depth == 0;
   return CLAIM_UNKNOWN;
 }
 
 static bool fail_shape(Runner *runner) {
-  return fail(runner, FAILURE_OWNERSHIP, NULL, "what is owned here is not what was assumed or left unproved");
+  return runner_fail(runner, FAILURE_OWNERSHIP, NULL,
+                     "what is owned here is not what was assumed or left unproved");
 }
 
 bool take_odd_part(Runner *runner, Activation *activation) {
@@ -47,21 +48,21 @@ static void note_variables(Runner *runner, const Activation *activation, Term *g
     const Variable *variable = variables.items[index];
     Value value = operand_value(activation, at->list[index]);
     if (variable->name && !value_is_unknown(value) && value_kind(value) != OBJECT_OPAQUE)
-      note(runner, (Span){0}, "here `%s` is %s", variable->name, show_value(runner, value));
+      runner_note(runner, (Span){0}, "here `%s` is %s", variable->name, show_value(runner, value));
   }
 }
 
 static bool check_goal(Runner *runner, const Activation *activation, Value holds) {
   const Step *step = activation->at->step;
   bool is_refuted = step->is_unproved && value_is_false(holds) && runner->trusted_depth == 0;
-  if (tolerates(runner, holds) && !is_refuted)
+  if (monitor_tolerates(runner, holds) && !is_refuted)
     return true;
   if (step->kind == STEP_ABSURD)
-    return fail(runner, FAILURE_ASSERTION, NULL, "a case that the proof rules out has happened");
+    return runner_fail(runner, FAILURE_ASSERTION, NULL, "a case that the proof rules out has happened");
   const char *purpose = step->purpose ? step->purpose : "the proof";
   FailureKind kind = strstr(purpose, "the preorder") ? FAILURE_EVOLVES : FAILURE_ASSERTION;
-  fail(runner, kind, NULL, "`%s` is false, but is needed for %s",
-       term_show(message_arena(runner), step->term), purpose);
+  runner_fail(runner, kind, NULL, "`%s` is false, but is needed for %s",
+              term_show(message_arena(runner), step->term), purpose);
   note_variables(runner, activation, step->term);
   return false;
 }
@@ -72,10 +73,10 @@ static bool confirm(Runner *runner, const Activation *activation, Value held) {
     return claim_is_unknown(held) || runner->is_blind || runner->trusted_depth > 0 || fail_shape(runner);
   for (size_t index = 0; index < activation->at->count; index++) {
     Value expected = operand_value(activation, activation->at->list[index]);
-    if (value_is_false(value_equal(claim->parts[index], expected)) && !tolerates(runner, VALUE_FALSE))
-      return fail(runner, FAILURE_ASSERTION, cell_of(claim->parts[POINTS_TO_ADDRESS]),
-                  "the proof says %s where the heap has %s", show_value(runner, expected),
-                  show_value(runner, claim->parts[index]));
+    if (value_is_false(value_equal(claim->parts[index], expected)) && !monitor_tolerates(runner, VALUE_FALSE))
+      return runner_fail(runner, FAILURE_ASSERTION, cell_of(claim->parts[POINTS_TO_ADDRESS]),
+                         "the proof says %s where the heap has %s", show_value(runner, expected),
+                         show_value(runner, claim->parts[index]));
   }
   return true;
 }
@@ -93,12 +94,12 @@ static bool split(Runner *runner, Activation *activation, Value held, Value shar
     return fail_shape(runner);
   if (claim && value_is_false(fits) && !runner->is_blind) {
     const Cell *cell = cell_of(claim->parts[POINTS_TO_ADDRESS]);
-    return fail(runner, FAILURE_OWNERSHIP, cell, "a share of %s in %s is needed, but only %s is owned",
-                show_value(runner, share), show_cell(runner, cell),
-                show_value(runner, claim->parts[POINTS_TO_SHARE]));
+    return runner_fail(runner, FAILURE_OWNERSHIP, cell, "a share of %s in %s is needed, but only %s is owned",
+                       show_value(runner, share), show_cell(runner, cell),
+                       show_value(runner, claim->parts[POINTS_TO_SHARE]));
   }
   if (!value_is_true(fits)) {
-    activation->slots[at->result] = activation->slots[at->second] = lose_track(runner);
+    activation->slots[at->result] = activation->slots[at->second] = monitor_lose_track(runner);
     return true;
   }
   bool is_all = value_same(rest, VALUE_ZERO);
@@ -111,7 +112,7 @@ static bool gather(Runner *runner, Value first, Value second, Value *result) {
   const Claim *left = claim_as(first, CLAIM_POINTS_TO);
   const Claim *right = claim_as(second, CLAIM_POINTS_TO);
   if (!left || !right) {
-    *result = lose_track(runner);
+    *result = monitor_lose_track(runner);
     return claim_is_unknown(first) || claim_is_unknown(second) || runner->is_blind || fail_shape(runner);
   }
   Value address = left->parts[POINTS_TO_ADDRESS];
@@ -123,8 +124,8 @@ static bool gather(Runner *runner, Value first, Value second, Value *result) {
        !value_is_false(value_equal(left->parts[POINTS_TO_VALUE], right->parts[POINTS_TO_VALUE])) &&
        (is_empty || !value_is_true(value_less(VALUE_ONE, share)))))
     return true;
-  return fail(runner, FAILURE_FRAME, cell_of(address), "two claims on %s cannot both be true",
-              show_cell(runner, cell_of(address)));
+  return runner_fail(runner, FAILURE_FRAME, cell_of(address), "two claims on %s cannot both be true",
+                     show_cell(runner, cell_of(address)));
 }
 
 static void drop(Runner *runner, Value claim) {
@@ -166,11 +167,11 @@ static bool count_ghost_round(Runner *runner) {
     runner->ghost_rounds = 0;
   runner->ghost_rounds_step = runner->machine.steps;
   return ++runner->ghost_rounds < GHOST_ROUND_LIMIT ||
-         fail(runner, FAILURE_LIMIT, NULL, "ghost code went round %d times without ending",
-              GHOST_ROUND_LIMIT);
+         runner_fail(runner, FAILURE_LIMIT, NULL, "ghost code went round %d times without ending",
+                     GHOST_ROUND_LIMIT);
 }
 
-bool perform_check(Runner *runner, Activation *activation) {
+bool monitor_check(Runner *runner, Activation *activation) {
   const Instruction *at = activation->at;
   Value first = operand_value(activation, at->a);
   Value second = operand_value(activation, at->b);
@@ -180,7 +181,7 @@ bool perform_check(Runner *runner, Activation *activation) {
     return check_goal(runner, activation, first);
   case OP_REQUIRE:
     return runner->budget.depth > 0 || (value_is_unknown(first) && !at->variant) ||
-           fail(runner, FAILURE_ASSERTION, NULL, "%s", at->site->text);
+           runner_fail(runner, FAILURE_ASSERTION, NULL, "%s", at->site->text);
   case OP_ARRANGE:
     *result = arrange_star(runner, first, second);
     return true;
@@ -203,11 +204,11 @@ bool perform_check(Runner *runner, Activation *activation) {
     return leave_trusted(runner, first, result);
   case OP_ABANDON:
     runner->is_blind |= runner->trusted_depth == 0;
-    lose_track(runner);
+    monitor_lose_track(runner);
     return true;
   case OP_GHOST_TICK:
     return count_ghost_round(runner);
   default:
-    return fail(runner, FAILURE_ASSERTION, NULL, "a point that should be unreachable was reached");
+    return runner_fail(runner, FAILURE_ASSERTION, NULL, "a point that should be unreachable was reached");
   }
 }

@@ -91,5 +91,5 @@ bool check_whole_memory(Runner *runner) {
   budget_end(runner);
   arena_destroy(oracle.arena);
   return !problem ||
-         fail(runner, FAILURE_FRAME, cell, "after this step %s %s", show_cell(runner, cell), problem);
+         runner_fail(runner, FAILURE_FRAME, cell, "after this step %s %s", show_cell(runner, cell), problem);
 }

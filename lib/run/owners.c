@@ -59,13 +59,13 @@ static void note_owner(Runner *runner, const Holder *holder, const Claim *claim)
   Span span = holder->invariant ? holder->invariant->class->span : holder->activation->at->site->span;
   const char *who = describe_holder(runner, holder);
   if (claim->object.variant == CLAIM_ALLOCATED)
-    note(runner, span, "%s has the right to free it", who);
+    runner_note(runner, span, "%s has the right to free it", who);
   else if (cell->class->kind == CELL_PCM)
-    note(runner, span, "%s knows its part %s", who, show_value(runner, claim->parts[POINTS_TO_VALUE]));
+    runner_note(runner, span, "%s knows its part %s", who, show_value(runner, claim->parts[POINTS_TO_VALUE]));
   else if (!value_same(claim->parts[POINTS_TO_SHARE], VALUE_ONE))
-    note(runner, span, "%s owns %s of it", who, show_value(runner, claim->parts[POINTS_TO_SHARE]));
+    runner_note(runner, span, "%s owns %s of it", who, show_value(runner, claim->parts[POINTS_TO_SHARE]));
   else
-    note(runner, span, cell->class->kind == CELL_ARRAY ? "%s owns elements of it" : "%s owns it", who);
+    runner_note(runner, span, cell->class->kind == CELL_ARRAY ? "%s owns elements of it" : "%s owns it", who);
 }
 
 void note_owners(Runner *runner) {
@@ -82,5 +82,5 @@ void note_owners(Runner *runner) {
     }
   }
   if (failure->notes.count == 0 && failure->kind == FAILURE_FRAME)
-    note(runner, (Span){0}, "its owner has dropped it, or is an invariant made long ago");
+    runner_note(runner, (Span){0}, "its owner has dropped it, or is an invariant made long ago");
 }

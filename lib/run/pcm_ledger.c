@@ -26,16 +26,16 @@ void pcm_remove_part(Cell *cell, Value part) {
 }
 
 Value pcm_one(Runner *runner, const Cell *cell) {
-  return evaluate(runner, cell->class->one, NULL, 0);
+  return runner_evaluate(runner, cell->class->one, NULL, 0);
 }
 
 Composition pcm_compose(Runner *runner, const Cell *cell, Composition so_far, Value part) {
   if (!value_is_true(so_far.is_valid))
     return so_far;
   Value pair[] = {so_far.value, part};
-  Value is_valid = evaluate(runner, cell->class->composable, pair, 2);
-  return (Composition){is_valid,
-                       value_is_true(is_valid) ? evaluate(runner, cell->class->op, pair, 2) : VALUE_UNKNOWN};
+  Value is_valid = runner_evaluate(runner, cell->class->composable, pair, 2);
+  return (Composition){is_valid, value_is_true(is_valid) ? runner_evaluate(runner, cell->class->op, pair, 2)
+                                                         : VALUE_UNKNOWN};
 }
 
 static void add_dropped(Runner *runner, Cell *cell, Value part) {

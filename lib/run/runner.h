@@ -119,10 +119,10 @@ static inline void release_activation(Runner *runner, Activation *activation) {
 // interpret.c
 
 // Runs the thread until it waits, ends or fails.
-void interpret(Runner *runner, Thread *thread);
+void runner_interpret(Runner *runner, Thread *thread);
 
 // Applies a term's code to its parameters and then its captures, within the budget that has been begun.
-Value evaluate(Runner *runner, Code *code, const Value *arguments, size_t count);
+Value runner_evaluate(Runner *runner, Code *code, const Value *arguments, size_t count);
 
 // thread.c. Each takes the thread whose top activation is at the instruction of that name.
 
@@ -146,19 +146,19 @@ int64_t work_of_walk(Value left, Value right, bool is_comparison);
 
 // actions.c. Both take the activation that is at the instruction.
 
-bool perform_action(Runner *runner, Activation *activation);
-bool perform_foreign_call(Runner *runner, Activation *activation);
+bool runner_act(Runner *runner, Activation *activation);
+bool runner_call_foreign(Runner *runner, Activation *activation);
 
 // monitor.c
 
 // Runs one of the monitor's instructions, from OP_GOAL on.
-bool perform_check(Runner *runner, Activation *activation);
+bool monitor_check(Runner *runner, Activation *activation);
 
 // Counts a check that the proof vouches for, and says whether the run can go on. It records no failure.
-bool tolerates(Runner *runner, Value holds);
+bool monitor_tolerates(Runner *runner, Value holds);
 
 // Counts a step that met an unknown claim, and returns one.
-Value lose_track(Runner *runner);
+Value monitor_lose_track(Runner *runner);
 
 // The general case of OP_PART.
 bool take_odd_part(Runner *runner, Activation *activation);
@@ -198,9 +198,9 @@ bool check_whole_memory(Runner *runner);
 // failure.c
 
 // Fails at the running thread's instruction. `cell` may be NULL.
-bool fail(Runner *runner, FailureKind kind, const Cell *cell, const char *format, ...)
+bool runner_fail(Runner *runner, FailureKind kind, const Cell *cell, const char *format, ...)
     __attribute__((format(printf, 4, 5)));
-void note(Runner *runner, Span span, const char *format, ...) __attribute__((format(printf, 3, 4)));
+void runner_note(Runner *runner, Span span, const char *format, ...) __attribute__((format(printf, 3, 4)));
 
 // Text that lasts as long as the failure.
 Arena *message_arena(Runner *runner);

@@ -40,7 +40,7 @@ bool spawn_thread(Runner *runner, Thread *parent) {
   Machine *machine = &runner->machine;
   const Instruction *at = parent->top->at;
   if (machine->thread_count >= THREAD_LIMIT)
-    return fail(runner, FAILURE_LIMIT, NULL, "there are more than %d threads", THREAD_LIMIT);
+    return runner_fail(runner, FAILURE_LIMIT, NULL, "there are more than %d threads", THREAD_LIMIT);
   if (at->region->position == 0)
     parent->children = collector_allocate(at->region->count * sizeof(Thread *));
   Thread *child = thread_create(parent, machine->next_thread_id++);

@@ -96,13 +96,14 @@ bool touches_preserve_frame(Runner *runner) {
       continue;
     const char *cell = show_cell(runner, touch->cell);
     if (touch->is_free)
-      return fail(runner, FAILURE_FRAME, touch->cell, "`%s` freed %s, which is owned outside its footprint",
-                  trusted_name(runner), cell);
+      return runner_fail(runner, FAILURE_FRAME, touch->cell,
+                         "`%s` freed %s, which is owned outside its footprint", trusted_name(runner), cell);
     if (touch->cell->class->kind == CELL_ARRAY)
       cell = arena_format(message_arena(runner), "element %zu of %s", touch->index, cell);
-    return fail(runner, FAILURE_FRAME, touch->cell,
-                "`%s` changed %s from %s to %s, but it is owned outside its footprint", trusted_name(runner),
-                cell, show_value(runner, touch->before), show_value(runner, value_now(touch)));
+    return runner_fail(runner, FAILURE_FRAME, touch->cell,
+                       "`%s` changed %s from %s to %s, but it is owned outside its footprint",
+                       trusted_name(runner), cell, show_value(runner, touch->before),
+                       show_value(runner, value_now(touch)));
   }
   return true;
 }
@@ -111,13 +112,14 @@ bool check_evolves(Runner *runner, const Cell *cell, Value before, Value after, 
   bool is_proved = runner->trusted_depth == 0 && !runner->machine.image->program->is_unchecked;
   Value evolves = VALUE_UNKNOWN;
   if (budget_begin(runner, is_proved ? BUDGET_GOAL : BUDGET_EXACT, account)) {
-    evolves = evaluate(runner, cell->class->preorder, (Value[]){before, after}, 2);
+    evolves = runner_evaluate(runner, cell->class->preorder, (Value[]){before, after}, 2);
     budget_end(runner);
   }
-  if (runner->trusted_depth > 0 ? !value_is_false(evolves) : tolerates(runner, evolves))
+  if (runner->trusted_depth > 0 ? !value_is_false(evolves) : monitor_tolerates(runner, evolves))
     return true;
-  return fail(runner, FAILURE_EVOLVES, cell, "%s went from %s to %s, against `%s`", show_cell(runner, cell),
-              show_value(runner, before), show_value(runner, after), cell->class->preorder->function->name);
+  return runner_fail(runner, FAILURE_EVOLVES, cell, "%s went from %s to %s, against `%s`",
+                     show_cell(runner, cell), show_value(runner, before), show_value(runner, after),
+                     cell->class->preorder->function->name);
 }
 
 static bool touches_evolve(Runner *runner) {
@@ -143,7 +145,7 @@ static void settle_cell(Runner *runner, Cell *cell) {
 static void note_contract(Runner *runner, const Procedure *procedure) {
   const Outline *outline = procedure->contract.postcondition_outline;
   bool has_place = outline && outline->span.file != 0 && runner->machine.failure.kind != FAILURE_FRAME;
-  note(runner, has_place ? outline->span : procedure->span, "`%s` is taken on trust", procedure->name);
+  runner_note(runner, has_place ? outline->span : procedure->span, "`%s` is taken on trust", procedure->name);
 }
 
 static bool judge(Runner *runner, Search *search) {
@@ -151,7 +153,7 @@ static bool judge(Runner *runner, Search *search) {
     return false;
   runner->trusted_depth = 0;
   if (!runner->is_judging)
-    lose_track(runner);
+    monitor_lose_track(runner);
   else if (!find_in_heap(runner, search))
     return false;
   FOR_EACH (touch, runner->touches)

@@ -24,7 +24,7 @@ static const Shape *give_shape(Matcher *matcher, Hole *hole, const Constructor *
   for (size_t index = 0; index < constructor->fields.count; index++)
     shape->fields[index] = hole_create();
   trail_set(&matcher->trail, &hole->fields, value_of_object(shape));
-  schedule(matcher, (Task){.kind = TASK_ASSEMBLE, .hole = hole});
+  matcher_schedule(matcher, (Task){.kind = TASK_ASSEMBLE, .hole = hole});
   return shape;
 }
 
@@ -45,7 +45,7 @@ Hole *sought_hole(Matcher *matcher, Phrase phrase) {
   return hole && !hole_is_solved(hole) ? hole : NULL;
 }
 
-bool try_evaluate(Matcher *matcher, Phrase phrase, Value *value) {
+bool matcher_evaluate(Matcher *matcher, Phrase phrase, Value *value) {
   if (phrase_evaluate(matcher->runner, phrase, value))
     return true;
   if (phrase.term->kind == TERM_FIELD) {
@@ -53,7 +53,7 @@ bool try_evaluate(Matcher *matcher, Phrase phrase, Value *value) {
     const Hole *hole = named_hole(matcher, phrase);
     if (hole)
       *value = hole->value;
-    if (hole || !try_evaluate(matcher, phrase_operand(phrase, 0), &whole))
+    if (hole || !matcher_evaluate(matcher, phrase_operand(phrase, 0), &whole))
       return hole && hole_is_solved(hole);
     *value = value_field(phrase.term->constructor, phrase.term->index, whole);
     return true;
@@ -67,10 +67,10 @@ Hole *hole_for_argument(ArgumentSource *source, Phrase argument) {
   Value value;
   if (hole)
     return hole;
-  if (try_evaluate(matcher, argument, &value))
+  if (matcher_evaluate(matcher, argument, &value))
     return hole_solved(value);
   hole = hole_create();
-  schedule(matcher, (Task){.kind = TASK_ARGUMENT, .phrase = argument, .hole = hole});
+  matcher_schedule(matcher, (Task){.kind = TASK_ARGUMENT, .phrase = argument, .hole = hole});
   return hole;
 }
 
@@ -78,7 +78,7 @@ static Outcome refute(Matcher *matcher, const Task *task) {
   Phrase about = task->phrase;
   if (task->about)
     about.term = task->about;
-  return mismatch(matcher, (Mismatch){.kind = FAILURE_ASSERTION, .phrase = about, .cell = task->cell});
+  return matcher_refuse(matcher, (Mismatch){.kind = FAILURE_ASSERTION, .phrase = about, .cell = task->cell});
 }
 
 static Outcome compare(Matcher *matcher, const Task *task, Value left, Value right) {
@@ -91,7 +91,7 @@ static Outcome require_operand(Matcher *matcher, const Task *task, size_t index,
   Task part = *task;
   part.phrase = phrase_operand(task->phrase, index);
   part.value = value;
-  schedule(matcher, part);
+  matcher_schedule(matcher, part);
   return OUTCOME_DONE;
 }
 
@@ -99,7 +99,7 @@ static Outcome require_operand(Matcher *matcher, const Task *task, size_t index,
 static bool find_known_side(Matcher *matcher, Phrase phrase, Value *known, size_t *other) {
   for (size_t side = 0; side < 2; side++) {
     *other = 1 - side;
-    if (try_evaluate(matcher, phrase_operand(phrase, side), known))
+    if (matcher_evaluate(matcher, phrase_operand(phrase, side), known))
       return true;
   }
   return false;
@@ -114,7 +114,7 @@ static Outcome solve_connective(Matcher *matcher, const Task *task) {
     return require_operand(matcher, task, 0, value_not(left_decides));
   }
   Value left;
-  if (try_evaluate(matcher, phrase_operand(task->phrase, 0), &left))
+  if (matcher_evaluate(matcher, phrase_operand(task->phrase, 0), &left))
     return value_same(left, value_not(left_decides)) ? require_operand(matcher, task, 1, task->value)
                                                      : OUTCOME_DONE;
   return OUTCOME_WAITS;
@@ -129,7 +129,7 @@ static Outcome solve_constructor_test(Matcher *matcher, const Task *task) {
   if (shape)
     return compare(matcher, task, value_boolean(shape->constructor == constructor), task->value);
   if (!hole)
-    return try_evaluate(matcher, subject, &value)
+    return matcher_evaluate(matcher, subject, &value)
                ? compare(matcher, task, value_is(constructor, value), task->value)
                : OUTCOME_WAITS;
   const Datatype *datatype = constructor->datatype;
@@ -157,7 +157,8 @@ static Outcome solve_concatenation(Matcher *matcher, const Task *task) {
   for (size_t side = 0; side < 2 && term->type->kind == TYPE_SEQ; side++) {
     Term *operand = term_operand(term, side);
     Value known = VALUE_UNKNOWN;
-    if (operand->kind != TERM_SEQUENCE && !try_evaluate(matcher, phrase_operand(task->phrase, side), &known))
+    if (operand->kind != TERM_SEQUENCE &&
+        !matcher_evaluate(matcher, phrase_operand(task->phrase, side), &known))
       continue;
     Value size =
         operand->kind == TERM_SEQUENCE ? value_small((int64_t)operand->operands.count) : value_length(known);
@@ -202,7 +203,7 @@ static Outcome solve_other_side(Matcher *matcher, const Task *task) {
 
 static Outcome solve_equal(Matcher *matcher, const Task *task) {
   Value value;
-  if (try_evaluate(matcher, task->phrase, &value))
+  if (matcher_evaluate(matcher, task->phrase, &value))
     return compare(matcher, task, value, task->value);
   Hole *hole = sought_hole(matcher, task->phrase);
   if (hole) {
@@ -219,7 +220,7 @@ static Outcome solve_equal(Matcher *matcher, const Task *task) {
   case TERM_IMPLIES:
     return solve_connective(matcher, task);
   case TERM_IF:
-    if (!try_evaluate(matcher, phrase_operand(task->phrase, 0), &value) || value_is_unknown(value))
+    if (!matcher_evaluate(matcher, phrase_operand(task->phrase, 0), &value) || value_is_unknown(value))
       return OUTCOME_WAITS;
     return require_operand(matcher, task, value_is_true(value) ? 1 : 2, task->value);
   case TERM_IS:
@@ -242,8 +243,8 @@ static Outcome solve_equal(Matcher *matcher, const Task *task) {
 static Outcome solve_argument(Matcher *matcher, const Task *task) {
   Value value;
   if (hole_is_solved(task->hole))
-    schedule(matcher, (Task){.kind = TASK_EQUAL, .phrase = task->phrase, .value = task->hole->value});
-  else if (try_evaluate(matcher, task->phrase, &value))
+    matcher_schedule(matcher, (Task){.kind = TASK_EQUAL, .phrase = task->phrase, .value = task->hole->value});
+  else if (matcher_evaluate(matcher, task->phrase, &value))
     solve_hole(matcher, task->hole, value);
   else
     return OUTCOME_WAITS;
