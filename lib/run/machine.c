@@ -24,6 +24,7 @@ static void reset(Runner *runner) {
   runner->budget.depth = 0;
   runner->trusted_depth = 0;
   runner->ghost_rounds = 0;
+  runner->credits.count = 0;
 }
 
 // Brings the threads that a step started or woke up to their scheduling points.

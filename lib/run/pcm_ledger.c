@@ -30,12 +30,11 @@ Value pcm_one(Runner *runner, const Cell *cell) {
 }
 
 Composition pcm_compose(Runner *runner, const Cell *cell, Composition so_far, Value part) {
-  if (!value_is_true(so_far.is_valid))
-    return so_far;
   Value pair[] = {so_far.value, part};
-  Value is_valid = runner_evaluate(runner, cell->class->composable, pair, 2);
-  return (Composition){is_valid, value_is_true(is_valid) ? runner_evaluate(runner, cell->class->op, pair, 2)
-                                                         : VALUE_UNKNOWN};
+  Value is_valid = value_and(so_far.is_valid, runner_evaluate(runner, cell->class->composable, pair, 2));
+  if (value_is_false(is_valid))
+    return (Composition){is_valid, VALUE_UNKNOWN};
+  return (Composition){is_valid, runner_evaluate(runner, cell->class->op, pair, 2)};
 }
 
 static void add_dropped(Runner *runner, Cell *cell, Value part) {
@@ -59,7 +58,7 @@ static Composition compose_copies(Runner *runner, const Cell *cell, Composition 
     if (count % 2 == 1)
       total = pcm_compose(runner, cell, total, copies.value);
     copies = pcm_compose(runner, cell, copies, copies.value);
-    if (!value_is_true(copies.is_valid))
+    if (value_is_false(copies.is_valid))
       return copies;
   }
   return pcm_compose(runner, cell, total, copies.value);
@@ -70,7 +69,7 @@ Composition pcm_outstanding(Runner *runner, const Cell *cell) {
     return (Composition){VALUE_UNKNOWN, VALUE_UNKNOWN};
   Composition total = {VALUE_TRUE,
                        value_is_unknown(cell->ledger_rest) ? pcm_one(runner, cell) : cell->ledger_rest};
-  for (size_t position = 0; position < table_size(cell->ledger) && value_is_true(total.is_valid);
+  for (size_t position = 0; position < table_size(cell->ledger) && !value_is_unknown(total.value);
        position++) {
     TableEntry entry = table_entry(cell->ledger, position);
     total = compose_copies(runner, cell, total, entry.key, value_as_small(entry.value));
@@ -81,9 +80,10 @@ Composition pcm_outstanding(Runner *runner, const Cell *cell) {
 // After `cell_update` a ghost cell has no value but the composition itself.
 Value pcm_is_coherent(Runner *runner, const Cell *cell) {
   Composition total = pcm_outstanding(runner, cell);
-  if (!value_is_true(total.is_valid) || value_is_unknown(cell->value))
-    return total.is_valid;
-  return value_equal(total.value, cell->value);
+  if (value_is_unknown(total.value))
+    return value_and(total.is_valid, VALUE_UNKNOWN);
+  return value_and(total.is_valid,
+                   value_is_unknown(cell->value) ? VALUE_TRUE : value_equal(total.value, cell->value));
 }
 
 // `unit` is the matching part of the PCM's unit, or unknown. Numbers add up or else, as in a maximum, absorb.
@@ -117,8 +117,9 @@ Value pcm_subtract(Runner *runner, const Cell *cell, Value whole, Value part, Va
     return VALUE_UNKNOWN;
   for (size_t index = 0; index < ARRAY_LENGTH(candidates) && !value_is_true(is_found); index++) {
     Composition sum = pcm_compose(runner, cell, (Composition){VALUE_TRUE, part}, candidates[index]);
-    is_found = value_or(is_found, value_and(sum.is_valid, value_equal(sum.value, whole)));
-    if (value_is_true(is_found))
+    Value is_whole = value_equal(sum.value, whole);
+    is_found = value_or(is_found, value_and(sum.is_valid, is_whole));
+    if (value_is_true(is_whole) && (value_is_true(is_found) || value_is_unknown(*rest)))
       *rest = candidates[index];
   }
   return is_found;
@@ -127,7 +128,7 @@ Value pcm_subtract(Runner *runner, const Cell *cell, Value whole, Value part, Va
 Value pcm_settle(Runner *runner, Cell *cell) {
   Value is_coherent = pcm_is_coherent(runner, cell);
   Composition total = pcm_outstanding(runner, cell);
-  if (!value_is_false(is_coherent) || !value_is_true(total.is_valid))
+  if (!value_is_false(is_coherent) || value_is_false(total.is_valid))
     return is_coherent;
   Value rest;
   Value is_found = pcm_subtract(runner, cell, cell->value, total.value, &rest);

@@ -14,7 +14,7 @@ void pcm_drop_part(Runner *runner, Cell *cell, Value part);
 // A composition in progress. Start it as `{VALUE_TRUE, pcm_one(...)}`.
 typedef struct {
   Value is_valid;
-  Value value; // Unknown unless it is valid.
+  Value value; // Unknown if it is not valid.
 } Composition;
 
 Value pcm_one(Runner *runner, const Cell *cell);
