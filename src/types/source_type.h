@@ -36,6 +36,7 @@ typedef enum {
 struct SourceType {
   SourceTypeKind kind;
   bool is_ghost_address;
+  bool is_number; // Of an unknown that can only be `int` or `perm`.
   SourceTypes arguments;
   Generic *generic;
   Declaration *declaration;
