@@ -63,7 +63,8 @@ static bool same_use(Comparison *comparison, const Local *first, const Local *se
 static bool same_patterns(Comparison *comparison, Sides sides, const Pattern *first, const Pattern *second) {
   if (!first || !second)
     return first == second;
-  if (first->kind != second->kind || first->variant != second->variant || first->parts.count != second->parts.count)
+  if (first->kind != second->kind || first->variant != second->variant ||
+      first->parts.count != second->parts.count)
     return false;
   if (first->kind == PATTERN_VARIABLE)
     return same_binding(comparison, sides, first->local, second->local);
@@ -74,15 +75,17 @@ static bool same_patterns(Comparison *comparison, Sides sides, const Pattern *fi
 }
 
 // Only `let` and assignment can stand in a contract.
-static bool same_statements(Comparison *comparison, Sides sides, const Statement *first, const Statement *second) {
+static bool same_statements(Comparison *comparison, Sides sides, const Statement *first,
+                            const Statement *second) {
   return first->kind == second->kind && same_exprs(comparison, sides, first->value, second->value) &&
          same_exprs(comparison, sides, first->target, second->target) &&
          same_patterns(comparison, sides, first->pattern, second->pattern);
 }
 
 static bool same_heads(const Expr *first, const Expr *second) {
-  return first->kind == second->kind && first->operation == second->operation && first->boolean == second->boolean &&
-         first->index == second->index && first->builtin == second->builtin && first->base == second->base &&
+  return first->kind == second->kind && first->operation == second->operation &&
+         first->boolean == second->boolean && first->index == second->index &&
+         first->builtin == second->builtin && first->base == second->base &&
          first->declaration == second->declaration && first->text_length == second->text_length &&
          (first->text_length == 0 || memcmp(first->text, second->text, first->text_length) == 0) &&
          first->operands.count == second->operands.count && first->binders.count == second->binders.count &&
@@ -116,11 +119,13 @@ static bool same_exprs(Comparison *comparison, Sides sides, const Expr *first, c
     return same_binding(comparison, sides, first->local, second->local);
   bool is_same = same_parts(comparison, sides, first->type, second->type);
   FOR_EACH (argument, first->type_arguments)
-    is_same = is_same && same_parts(comparison, sides, argument, second->type_arguments.items[argument_index]);
+    is_same =
+        is_same && same_parts(comparison, sides, argument, second->type_arguments.items[argument_index]);
   FOR_EACH (binder, first->binders)
     is_same = is_same && same_binding(comparison, sides, binder, second->binders.items[binder_index]);
   FOR_EACH (statement, first->statements)
-    is_same = is_same && same_statements(comparison, sides, statement, second->statements.items[statement_index]);
+    is_same =
+        is_same && same_statements(comparison, sides, statement, second->statements.items[statement_index]);
   return is_same && same_exprs(comparison, sides, first->callee, second->callee) &&
          same_operands(comparison, sides, first, second);
 }
@@ -136,7 +141,8 @@ static bool same_signatures(Comparison *comparison, Sides sides) {
   bool is_same = same_binding(comparison, sides, first->result, second->result);
   FOR_EACH (parameter, first->parameters) {
     const Local *other = second->parameters.items[parameter_index];
-    is_same = is_same && parameter->is_implicit == other->is_implicit && parameter->is_ghost == other->is_ghost &&
+    is_same = is_same && parameter->is_implicit == other->is_implicit &&
+              parameter->is_ghost == other->is_ghost &&
               same_parts(comparison, sides, parameter->type, other->type);
   }
   for (size_t i = 0; i < first->implicits.count && i < second->implicits.count; i++)
@@ -166,18 +172,22 @@ static bool same_parameters(Comparison *comparison, Sides sides) {
     if (!same_binding(comparison, sides, parameter, others.items[next++]))
       return false;
   }
-  return same_parts(comparison, sides, sides.first->signature->result->type, sides.second->signature->result->type);
+  return same_parts(comparison, sides, sides.first->signature->result->type,
+                    sides.second->signature->result->type);
 }
 
 void check_agreement(Checker *checker, Agreement agreement) {
   Comparison comparison = {.checker = checker};
   Sides sides = {agreement.first, agreement.second};
-  if (agreement.parameters_only ? same_parameters(&comparison, sides) : same_types(&comparison, sides.first, sides.second))
+  if (agreement.parameters_only ? same_parameters(&comparison, sides)
+                                : same_types(&comparison, sides.first, sides.second))
     return;
   Diagnostic *error = REJECT(checker, CODE_TYPE, agreement.span, "%s have different contracts",
-                             agreement.parameters_only ? "the closures that these closures take or return" : "these two closure types");
+                             agreement.parameters_only ? "the closures that these closures take or return"
+                                                       : "these two closure types");
   diagnostic_label(error, sides.first->signature->span, "one is this");
   diagnostic_label(error, sides.second->signature->span, "the other is this");
-  diagnostic_remark(error, "help", "inside another type, and across branches, closure types must match exactly; "
-                                   "a `let` annotated with one type fits any closure to it");
+  diagnostic_remark(error, "help",
+                    "inside another type, and across branches, closure types must match exactly; "
+                    "a `let` annotated with one type fits any closure to it");
 }

@@ -13,12 +13,15 @@ typedef struct {
 } BuiltinType;
 
 static const BuiltinType builtin_types[] = {
-    {"bool", 0, SOURCE_BOOL, false},     {"int", 0, SOURCE_INT, false},     {"perm", 0, SOURCE_PERM, false},
-    {"string", 0, SOURCE_STRING, false}, {"iname", 0, SOURCE_INAME, false}, {"slprop", 0, SOURCE_SLPROP, false},
-    {"seq", 1, SOURCE_SEQ, false},       {"set", 1, SOURCE_SET, false},     {"map", 2, SOURCE_MAP, false},
-    {"prot", 1, SOURCE_PROT, false},     {"ref", 1, SOURCE_REF, false},     {"gref", 1, SOURCE_REF, true},
-    {"mref", 1, SOURCE_MREF, false},     {"gmref", 1, SOURCE_MREF, true},   {"cell", 1, SOURCE_CELL, false},
-    {"gcell", 1, SOURCE_CELL, true},     {"array", 1, SOURCE_ARRAY, false},
+    {"bool", 0, SOURCE_BOOL, false},   {"int", 0, SOURCE_INT, false},
+    {"perm", 0, SOURCE_PERM, false},   {"string", 0, SOURCE_STRING, false},
+    {"iname", 0, SOURCE_INAME, false}, {"slprop", 0, SOURCE_SLPROP, false},
+    {"seq", 1, SOURCE_SEQ, false},     {"set", 1, SOURCE_SET, false},
+    {"map", 2, SOURCE_MAP, false},     {"prot", 1, SOURCE_PROT, false},
+    {"ref", 1, SOURCE_REF, false},     {"gref", 1, SOURCE_REF, true},
+    {"mref", 1, SOURCE_MREF, false},   {"gmref", 1, SOURCE_MREF, true},
+    {"cell", 1, SOURCE_CELL, false},   {"gcell", 1, SOURCE_CELL, true},
+    {"array", 1, SOURCE_ARRAY, false},
 };
 
 // `depth` counts the levels above, through aliases too.
@@ -37,8 +40,8 @@ static SourceTypes resolve_arguments(Checker *checker, TypeSyntax *syntax, size_
 
 static bool has_arity(Checker *checker, TypeSyntax *syntax, size_t arity) {
   if (syntax->arguments.count != arity)
-    REJECT(checker, CODE_TYPE, syntax->span, "`%s` takes %zu type argument%s, not %zu", syntax->path.name, arity,
-           plural(arity), syntax->arguments.count);
+    REJECT(checker, CODE_TYPE, syntax->span, "`%s` takes %zu type argument%s, not %zu", syntax->path.name,
+           arity, plural(arity), syntax->arguments.count);
   return syntax->arguments.count == arity;
 }
 
@@ -53,8 +56,8 @@ static bool is_sized_integer(const TypeSyntax *syntax) {
 
 static SourceType *reject_unknown_type(Checker *checker, TypeSyntax *syntax) {
   if (is_sized_integer(syntax)) {
-    Diagnostic *error = REJECT(checker, CODE_NAME, syntax->span, "`%s` is only for the signature of an `extern`",
-                               syntax->path.name);
+    Diagnostic *error = REJECT(checker, CODE_NAME, syntax->span,
+                               "`%s` is only for the signature of an `extern`", syntax->path.name);
     diagnostic_remark(error, "help", "write `int`");
     return error_type(checker);
   }
@@ -85,10 +88,12 @@ static SourceType *resolve_alias(Checker *checker, Declaration *alias, Span use,
   return alias->type;
 }
 
-static SourceType *resolve_declared(Checker *checker, TypeSyntax *syntax, Declaration *declaration, size_t depth) {
+static SourceType *resolve_declared(Checker *checker, TypeSyntax *syntax, Declaration *declaration,
+                                    size_t depth) {
   if (declaration->kind == DECLARATION_PREORDER) {
-    REJECT(checker, CODE_TYPE, syntax->span, "`%s` is a preorder, not a type; `mref<%s>` is a reference under it",
-           declaration->name, declaration->name);
+    REJECT(checker, CODE_TYPE, syntax->span,
+           "`%s` is a preorder, not a type; `mref<%s>` is a reference under it", declaration->name,
+           declaration->name);
     return error_type(checker);
   }
   if (!has_arity(checker, syntax, declaration->generics.count))
@@ -112,12 +117,14 @@ static SourceType *resolve_monotonic(Checker *checker, TypeSyntax *order, size_t
       REJECT(checker, CODE_TYPE, order->span, "expected the name of a `preorder`, found a type");
     return NULL;
   }
-  if (!find_entity(checker, SPACE_TYPES, order->path) || !has_arity(checker, order, entity->declaration->generics.count))
+  if (!find_entity(checker, SPACE_TYPES, order->path) ||
+      !has_arity(checker, order, entity->declaration->generics.count))
     return NULL;
   return declared_type(checker, SOURCE_MREF, entity->declaration, resolve_arguments(checker, order, depth));
 }
 
-static SourceType *resolve_builtin(Checker *checker, TypeSyntax *syntax, const BuiltinType *builtin, size_t depth) {
+static SourceType *resolve_builtin(Checker *checker, TypeSyntax *syntax, const BuiltinType *builtin,
+                                   size_t depth) {
   if (!has_arity(checker, syntax, builtin->arity))
     return error_type(checker);
   if (builtin->arity == 0)
@@ -136,7 +143,8 @@ static SourceType *resolve_named(Checker *checker, TypeSyntax *syntax, size_t de
   Path path = syntax->path;
   FOR_EACH (generic, home->generics)
     if (!path.qualifier && generic->name == path.name)
-      return has_arity(checker, syntax, 0) ? generic_types(checker, home).items[generic_index] : error_type(checker);
+      return has_arity(checker, syntax, 0) ? generic_types(checker, home).items[generic_index]
+                                           : error_type(checker);
   if (peek_entity(checker, SPACE_TYPES, path)) {
     Entity *entity = find_entity(checker, SPACE_TYPES, path);
     return entity ? resolve_declared(checker, syntax, entity->declaration, depth) : error_type(checker);
@@ -148,8 +156,8 @@ static SourceType *resolve_named(Checker *checker, TypeSyntax *syntax, size_t de
 }
 
 static bool is_named(const TypeSyntax *syntax, const char *name, size_t arity) {
-  return syntax->kind == TYPE_SYNTAX_NAMED && !syntax->path.qualifier && strcmp(syntax->path.name, name) == 0 &&
-         syntax->arguments.count == arity;
+  return syntax->kind == TYPE_SYNTAX_NAMED && !syntax->path.qualifier &&
+         strcmp(syntax->path.name, name) == 0 && syntax->arguments.count == arity;
 }
 
 // The types of an `extern` say how to call C, so they are never aliases.
@@ -162,7 +170,8 @@ static SourceType *resolve_foreign(Checker *checker, TypeSyntax *syntax, bool is
   if (is_named(syntax, "string", 0))
     return basic_type(checker, SOURCE_STRING);
   bool is_ref = is_named(syntax, "ref", 1);
-  if (is_parameter && (is_ref || is_named(syntax, "array", 1)) && is_sized_integer(syntax->arguments.items[0]))
+  if (is_parameter && (is_ref || is_named(syntax, "array", 1)) &&
+      is_sized_integer(syntax->arguments.items[0]))
     return compound_type(checker, is_ref ? SOURCE_REF : SOURCE_ARRAY, SOURCE_TYPES(integer));
   Diagnostic *error =
       REJECT(checker, CODE_TYPE, syntax->span, "C cannot %s this type", is_parameter ? "take" : "return");
@@ -171,8 +180,8 @@ static SourceType *resolve_foreign(Checker *checker, TypeSyntax *syntax, bool is
   return error_type(checker);
 }
 
-static SourceType *resolve_in_signature(Checker *checker, Signature *signature, TypeSyntax *syntax, bool is_parameter,
-                                        size_t depth) {
+static SourceType *resolve_in_signature(Checker *checker, Signature *signature, TypeSyntax *syntax,
+                                        bool is_parameter, size_t depth) {
   Declaration *home = checker->current->declaration;
   if (home->library && home->signature == signature)
     return resolve_foreign(checker, syntax, is_parameter);
@@ -187,8 +196,10 @@ static void resolve_signature_at(Checker *checker, Signature *signature, size_t 
       REJECT(checker, CODE_NAME, parameter->span, "two parameters are named `%s`", parameter->name);
     map_put(checker->arena, &seen, pointer_key(parameter->name), parameter);
     TypeSyntax *syntax = parameter->annotation;
-    declare_local(checker, parameter, syntax ? resolve_in_signature(checker, signature, syntax, true, depth) : NULL);
-    parameter->is_ghost |= parameter->is_implicit || is_ghost || (syntax && is_closure_of_kind(parameter->type, FUNCTION_GHOST));
+    declare_local(checker, parameter,
+                  syntax ? resolve_in_signature(checker, signature, syntax, true, depth) : NULL);
+    parameter->is_ghost |=
+        parameter->is_implicit || is_ghost || (syntax && is_closure_of_kind(parameter->type, FUNCTION_GHOST));
   }
   TypeSyntax *syntax = signature->result_annotation;
   signature->result = ARENA_NEW(checker->arena, Local);

@@ -29,7 +29,8 @@ static Diagnostic *reject_in_section(Atomicity *atomicity, Span span, const char
   if (!section->name || section->is_reported)
     return NULL;
   section->is_reported = true;
-  Diagnostic *error = REJECT(atomicity->walker.checker, CODE_ATOMIC, span, "%s cannot %s", section->name, what);
+  Diagnostic *error =
+      REJECT(atomicity->walker.checker, CODE_ATOMIC, span, "%s cannot %s", section->name, what);
   diagnostic_label(error, section->span, "this has to be one step");
   return error;
 }
@@ -40,7 +41,8 @@ static void note_action(Atomicity *atomicity, Span span) {
     Diagnostic *error = reject_in_section(atomicity, span, "take a second concrete action");
     if (error) {
       diagnostic_label(error, progress->action, "the first");
-      diagnostic_remark(error, "help", "another thread could run between the two; use one `cas` or `faa`, or a lock");
+      diagnostic_remark(error, "help",
+                        "another thread could run between the two; use one `cas` or `faa`, or a lock");
     }
   }
   progress->has_acted = true;
@@ -93,7 +95,8 @@ static void check_step(Atomicity *atomicity, Expr *expr) {
   const Signature *callee = called_procedure(expr);
   if (callee && callee->kind == FUNCTION_PLAIN && atomicity->section.name)
     reject_in_section(atomicity, expr->span,
-                      expr->declaration ? arena_format(checker->arena, "call `%s`, which is a plain `fn`", expr->declaration->name)
+                      expr->declaration ? arena_format(checker->arena, "call `%s`, which is a plain `fn`",
+                                                       expr->declaration->name)
                                         : "call a plain `fn`");
   else if (callee || is_action(expr))
     note_action(atomicity, expr->span);
@@ -108,7 +111,8 @@ static void check_atomic_expr(Walker *walker, Expr *expr) {
   } else if (expr->kind == EXPR_WITH_INVARIANT && !atomicity->section.name) {
     walk_expr(walker, operand_of(expr, 0));
     Span heading = {expr->span.file, expr->span.start, operand_of(expr, 0)->span.end + 1};
-    check_section(atomicity, (Section){.name = "the block of `with_invariant`", .span = heading}, operand_of(expr, 1));
+    check_section(atomicity, (Section){.name = "the block of `with_invariant`", .span = heading},
+                  operand_of(expr, 1));
   } else if (expr->kind == EXPR_IF || expr->kind == EXPR_MATCH) {
     check_arms(atomicity, expr);
   } else if (expr->kind == EXPR_BINARY && expr->operation <= OPERATOR_AND) {
@@ -124,7 +128,9 @@ static void check_atomic_statement(Walker *walker, Statement *statement) {
   if (statement->is_ghost)
     return;
   if (kind == STATEMENT_WHILE || kind == STATEMENT_FOR)
-    reject_in_section(atomicity, (Span){statement->span.file, statement->span.start, statement->value->span.end}, "have a concrete loop");
+    reject_in_section(atomicity,
+                      (Span){statement->span.file, statement->span.start, statement->value->span.end},
+                      "have a concrete loop");
   if (kind == STATEMENT_SPAWN)
     reject_in_section(atomicity, statement->span, "use `spawn`");
   if (kind == STATEMENT_STORE && statement->target->kind == EXPR_INDEX && is_action(statement->target)) {
@@ -141,7 +147,8 @@ static void check_atomic_statement(Walker *walker, Statement *statement) {
 
 void check_atomicity(Checker *checker) {
   Declaration *declaration = checker->current->declaration;
-  Atomicity atomicity = {.walker = {.checker = checker, .expr = check_atomic_expr, .statement = check_atomic_statement}};
+  Atomicity atomicity = {
+      .walker = {.checker = checker, .expr = check_atomic_expr, .statement = check_atomic_statement}};
   if (is_procedure(declaration))
     check_function(&atomicity, declaration->signature, declaration->name_span, declaration->body);
 }

@@ -7,9 +7,9 @@
 #include "types/source_type.h"
 
 enum {
-  MAXIMUM_TYPE_SIZE = 5000,         // Nodes in a type, written out without aliases.
-  MAXIMUM_TYPE_DEPTH = 250,         // Also of a chain of aliases, or of datatypes inside each other.
-  MAXIMUM_UNFOLDED_SIZE = 1000000,  // Nodes in a datatype, with the datatypes of its fields written out too.
+  MAXIMUM_TYPE_SIZE = 5000,        // Nodes in a type, written out without aliases.
+  MAXIMUM_TYPE_DEPTH = 250,        // Also of a chain of aliases, or of datatypes inside each other.
+  MAXIMUM_UNFOLDED_SIZE = 1000000, // Nodes in a datatype, with the datatypes of its fields written out too.
 };
 
 // How an assertion depends on a part of it. A larger one permits less.
@@ -25,13 +25,13 @@ typedef enum {
   USAGE_QUANTIFIES = 1 << 1, // Quantifies over it, with a negative occurrence.
   USAGE_COMPARES = 1 << 2,   // In concrete code, as are the next two.
   USAGE_PRINTS = 1 << 3,
-  USAGE_SWAPS = 1 << 4,      // By `cas`.
-  USAGE_ONE = 1 << 5,        // Computes this member of its PCM, outside any assertion.
+  USAGE_SWAPS = 1 << 4, // By `cas`.
+  USAGE_ONE = 1 << 5,   // Computes this member of its PCM, outside any assertion.
   USAGE_COMPOSABLE = 1 << 6,
   USAGE_OP = 1 << 7,
-  USAGE_HOLDS = 1 << 8,      // A value of the datatype can hold one, other than behind an address.
-  USAGE_LEFT = 1 << 9,       // ... and does so to the left of `->`.
-  USAGE_RUNS_PCM = 1 << 10,  // Computes a member of its PCM in concrete code.
+  USAGE_HOLDS = 1 << 8,     // A value of the datatype can hold one, other than behind an address.
+  USAGE_LEFT = 1 << 9,      // ... and does so to the left of `->`.
+  USAGE_RUNS_PCM = 1 << 10, // Computes a member of its PCM in concrete code.
 } Usage;
 typedef uint32_t Usages;
 
@@ -63,11 +63,11 @@ typedef struct {
 struct Summary {
   Declaration *declaration;
   Diagnostics errors;
-  Map members; // Of a struct, from each field's name to its place in `fields.items`.
+  Map members;       // Of a struct, from each field's name to its place in `fields.items`.
   bool is_resolving; // Of an alias.
 
   VECTOR(Mention) mentions;
-  Summaries users;   // Those of the same module that mention it.
+  Summaries users;        // Those of the same module that mention it.
   uint32_t mention_kinds; // How the last of `users` mentions it, as a set of bits.
   size_t component_size;
   Summaries *cycle;  // The declarations whose meanings depend on each other, this among them; or NULL.
@@ -135,7 +135,8 @@ static inline bool is_procedure(const Declaration *declaration) {
 // The parameter at one of a call's `positions`.
 static inline Local *parameter_at(const Signature *signature, size_t position) {
   size_t count = signature->parameters.count;
-  return position < count ? signature->parameters.items[position] : signature->implicits.items[position - count];
+  return position < count ? signature->parameters.items[position]
+                          : signature->implicits.items[position - count];
 }
 
 // The pure built-ins come first.

@@ -59,9 +59,13 @@ static void check_lifetime(Checker *checker, SourceType *type, Span span, uint32
   const Local *local = is_rejected(checker->current) ? NULL : find_outlived(checker, type, span, limit);
   if (!local)
     return;
-  Diagnostic *error = REJECT(checker, CODE_TYPE, span, "this has a closure type whose contract names `%s`, which is not in scope here", local->name);
+  Diagnostic *error =
+      REJECT(checker, CODE_TYPE, span,
+             "this has a closure type whose contract names `%s`, which is not in scope here", local->name);
   diagnostic_label(error, local->span, "declared here");
-  diagnostic_remark(error, "help", "in code, call the closure where it stands, or fit it to a type that does not name `%s`", local->name);
+  diagnostic_remark(error, "help",
+                    "in code, call the closure where it stands, or fit it to a type that does not name `%s`",
+                    local->name);
 }
 
 static void check_fit(Checker *checker, const Expr *fit) {
@@ -70,8 +74,10 @@ static void check_fit(Checker *checker, const Expr *fit) {
   SourceType *wanted = source_type_resolve(fit->type);
   Span span = closure->kind == EXPR_CLOSURE ? closure->signature->span : closure->span;
   SourceType *result = part_type(checker, found, found->signature->result->type);
-  if (found->signature->result->is_ghost && !wanted->signature->result->is_ghost && !is_ghost_type(result) && !is_unit_type(result))
-    REJECT(checker, CODE_GHOST, span, "the result of this is ghost, but that of the expected closure type is not");
+  if (found->signature->result->is_ghost && !wanted->signature->result->is_ghost && !is_ghost_type(result) &&
+      !is_unit_type(result))
+    REJECT(checker, CODE_GHOST, span,
+           "the result of this is ghost, but that of the expected closure type is not");
   size_t next = 0;
   FOR_EACH (parameter, found->signature->parameters) {
     if (parameter->is_implicit)
@@ -80,7 +86,8 @@ static void check_fit(Checker *checker, const Expr *fit) {
       next++;
     const Local *given = wanted->signature->parameters.items[next++];
     if (given->is_ghost && !parameter->is_ghost && !is_ghost_type(part_type(checker, found, parameter->type)))
-      diagnostic_label(REJECT(checker, CODE_GHOST, span, "this needs a concrete `%s`, but would be given a ghost one", parameter->name),
+      diagnostic_label(REJECT(checker, CODE_GHOST, span,
+                              "this needs a concrete `%s`, but would be given a ghost one", parameter->name),
                        given->span, "ghost in the expected type");
   }
 }
@@ -114,8 +121,8 @@ static void check_expr_lifetime(Walker *walker, Expr *expr) {
 }
 
 static void check_statement_lifetime(Walker *walker, Statement *statement) {
-  bool names_field = statement->kind == STATEMENT_LET && !statement->is_mutable && statement->value->kind == EXPR_FIELD &&
-                     statement->pattern->kind == PATTERN_VARIABLE;
+  bool names_field = statement->kind == STATEMENT_LET && !statement->is_mutable &&
+                     statement->value->kind == EXPR_FIELD && statement->pattern->kind == PATTERN_VARIABLE;
   if (names_field)
     check_used_closure(walker, statement->value);
   else
@@ -128,6 +135,9 @@ static void check_local_lifetime(Walker *walker, Local *local, LocalRole role) {
 }
 
 void check_closures(Checker *checker) {
-  Walker walker = {.checker = checker, .expr = check_expr_lifetime, .statement = check_statement_lifetime, .local = check_local_lifetime};
+  Walker walker = {.checker = checker,
+                   .expr = check_expr_lifetime,
+                   .statement = check_statement_lifetime,
+                   .local = check_local_lifetime};
   walk_declaration(&walker, checker->current->declaration);
 }

@@ -1,5 +1,5 @@
-// Ghost code runs under the monitor, so like concrete code it has to be computable. A quantifier is, when each
-// of its variables is confined to a range of integers or to a set. Assertions and lemmas need no value.
+// Ghost code runs under the monitor, so like concrete code it has to be computable. A quantifier is, when
+// each of its variables is confined to a range of integers or to a set. Assertions and lemmas need no value.
 #include "types/rules.h"
 #include "types/usage.h"
 #include "types/walk.h"
@@ -14,7 +14,8 @@ typedef struct {
   const Expr *upper;
 } Inequality;
 
-// What a case that decides a quantifier has to satisfy: a counterexample to `forall`, or a witness of `exists`.
+// What a case that decides a quantifier has to satisfy: a counterexample to `forall`, or a witness of
+// `exists`.
 typedef struct {
   Checker *checker;
   Locals hidden; // The variable in question, and those that are bound inside it.
@@ -36,7 +37,8 @@ static void seek_locals(Walker *walker, Expr *expr) {
 }
 
 static bool is_visible(const Confinement *confinement, const Expr *expr) {
-  LocalSearch search = {.walker = {.checker = confinement->checker, .expr = seek_locals}, .sought = confinement->hidden};
+  LocalSearch search = {.walker = {.checker = confinement->checker, .expr = seek_locals},
+                        .sought = confinement->hidden};
   walk_expr(&search.walker, (Expr *)expr);
   return !search.is_found;
 }
@@ -68,18 +70,21 @@ static void assume(Confinement *confinement, const Expr *expr, bool truth, size_
     assume(confinement, operand_of(expr, 0), truth, depth + expr->binders.count);
   } else if (expr->kind == EXPR_CALL_BUILTIN && expr->builtin == BUILTIN_CONTAINS && truth) {
     confinement->is_in_table |= kind_of(operand_of(expr, 0)->type) != SOURCE_STRING &&
-                                operand_of(expr, 1)->local == confinement->hidden.items[0] && is_visible(confinement, operand_of(expr, 0));
+                                operand_of(expr, 1)->local == confinement->hidden.items[0] &&
+                                is_visible(confinement, operand_of(expr, 0));
   }
 }
 
 // A bound may be found by way of other hidden variables; each inequality is followed once.
-static bool has_bound(const Confinement *confinement, const Local *variable, bool is_upper, bool *is_followed) {
+static bool has_bound(const Confinement *confinement, const Local *variable, bool is_upper,
+                      bool *is_followed) {
   FOR_EACH (inequality, confinement->inequalities) {
     const Expr *bound = is_upper ? inequality.upper : inequality.lower;
     if ((is_upper ? inequality.lower : inequality.upper)->local != variable || is_followed[inequality_index])
       continue;
     is_followed[inequality_index] = true;
-    if (is_visible(confinement, bound) || (bound->local && has_bound(confinement, bound->local, is_upper, is_followed)))
+    if (is_visible(confinement, bound) ||
+        (bound->local && has_bound(confinement, bound->local, is_upper, is_followed)))
       return true;
   }
   return false;
@@ -88,11 +93,13 @@ static bool has_bound(const Confinement *confinement, const Local *variable, boo
 static bool is_bounded(Checker *checker, const Expr *quantifier) {
   FOR_EACH (variable, quantifier->binders) {
     size_t inner_count = quantifier->binders.count - variable_index;
-    Confinement confinement = {.checker = checker, .hidden = {quantifier->binders.items + variable_index, inner_count, 0}};
+    Confinement confinement = {.checker = checker,
+                               .hidden = {quantifier->binders.items + variable_index, inner_count, 0}};
     assume(&confinement, operand_of(quantifier, 0), quantifier->kind == EXPR_EXISTS, inner_count - 1);
     size_t count = confinement.inequalities.count + 1;
     if (!confinement.is_in_table &&
-        !(kind_of(variable->type) == SOURCE_INT && has_bound(&confinement, variable, false, ARENA_ARRAY(checker->arena, bool, count)) &&
+        !(kind_of(variable->type) == SOURCE_INT &&
+          has_bound(&confinement, variable, false, ARENA_ARRAY(checker->arena, bool, count)) &&
           has_bound(&confinement, variable, true, ARENA_ARRAY(checker->arena, bool, count))))
       return false;
   }
@@ -105,7 +112,8 @@ typedef struct {
   bool has_changed;
 } Computation;
 
-static void note_uncomputable(Computation *computation, Span span, const char *what, const Declaration *cause) {
+static void note_uncomputable(Computation *computation, Span span, const char *what,
+                              const Declaration *cause) {
   Checker *checker = computation->walker.checker;
   if (computation->passes_on) {
     computation->has_changed |= !checker->current->is_uncomputable;
@@ -128,9 +136,11 @@ static void compute_expr(Walker *walker, Expr *expr) {
   Computation *computation = (Computation *)walker;
   Checker *checker = walker->checker;
   bool is_builtin = expr->kind == EXPR_CALL_BUILTIN;
-  if ((kind_of(expr->type) == SOURCE_SLPROP && !expr->has_effects) || (expr->kind == EXPR_CLOSURE && is_silent_lemma(expr->signature)))
+  if ((kind_of(expr->type) == SOURCE_SLPROP && !expr->has_effects) ||
+      (expr->kind == EXPR_CLOSURE && is_silent_lemma(expr->signature)))
     return;
-  if (is_builtin && (expr->builtin == BUILTIN_WITNESS || expr->builtin == BUILTIN_RECALL) && !operand_of(expr, 1)->has_effects) {
+  if (is_builtin && (expr->builtin == BUILTIN_WITNESS || expr->builtin == BUILTIN_RECALL) &&
+      !operand_of(expr, 1)->has_effects) {
     walk_expr(walker, operand_of(expr, 0)); // The other is the argument of `observed`.
     return;
   }
@@ -145,7 +155,9 @@ static void compute_expr(Walker *walker, Expr *expr) {
     computation->has_changed |= note_usage(checker, use.type, use.members);
   FOR_EACH (function, reach.functions)
     if (summary_of(checker, function.declaration)->is_uncomputable) {
-      note_uncomputable(computation, expr->span, arena_format(checker->arena, "`%s`", function.declaration->name), function.declaration);
+      note_uncomputable(computation, expr->span,
+                        arena_format(checker->arena, "`%s`", function.declaration->name),
+                        function.declaration);
       break;
     }
   walk_expr_parts(walker, expr);
@@ -173,9 +185,14 @@ bool check_computability(Checker *checker) {
   Declaration *declaration = checker->current->declaration;
   if (!declaration->signature || is_silent_lemma(declaration->signature))
     return false;
-  Computation computation = {
-      .walker = {.checker = checker, .expr = compute_expr, .statement = compute_statement, .signature = skip_signature, .step = compute_step},
-      .passes_on = declaration->kind != DECLARATION_PROTOCOL && (!is_procedure(declaration) || has_pure_contract(declaration->signature))};
+  Computation computation = {.walker = {.checker = checker,
+                                        .expr = compute_expr,
+                                        .statement = compute_statement,
+                                        .signature = skip_signature,
+                                        .step = compute_step},
+                             .passes_on =
+                                 declaration->kind != DECLARATION_PROTOCOL &&
+                                 (!is_procedure(declaration) || has_pure_contract(declaration->signature))};
   walk_declaration(&computation.walker, declaration);
   return computation.has_changed;
 }

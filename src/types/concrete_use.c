@@ -12,7 +12,8 @@ typedef struct {
 static bool is_word(SourceType *type) {
   type = source_type_resolve(type);
   if (type->kind != SOURCE_DATA)
-    return type->kind == SOURCE_INT || type->kind == SOURCE_BOOL || type->kind == SOURCE_GENERIC || is_address_type(type);
+    return type->kind == SOURCE_INT || type->kind == SOURCE_BOOL || type->kind == SOURCE_GENERIC ||
+           is_address_type(type);
   FOR_EACH (variant, type->declaration->variants)
     if (variant->types.count > 0)
       return false;
@@ -20,7 +21,8 @@ static bool is_word(SourceType *type) {
 }
 
 static Diagnostic *reject_swap(Checker *checker, SourceType *type, Span span) {
-  return REJECT(checker, CODE_TYPE, span, "`cas` works on `int`, `bool`, addresses and enums without fields, not on `%s`",
+  return REJECT(checker, CODE_TYPE, span,
+                "`cas` works on `int`, `bool`, addresses and enums without fields, not on `%s`",
                 show_type(checker, type));
 }
 
@@ -39,8 +41,9 @@ static Diagnostic *require_usable(Uses *uses, SourceType *type, Usage usage, Spa
     objection = is_address_type(type) ? "is an address" : "holds an address";
   if (!objection)
     return usage == USAGE_SWAPS && !is_word(type) ? reject_swap(checker, type, span) : NULL;
-  Diagnostic *error = REJECT(checker, parts & PART_GHOST ? CODE_GHOST : CODE_TYPE, span, "concrete code cannot %s `%s`, which %s",
-                             verb, show_type(checker, type), objection);
+  Diagnostic *error =
+      REJECT(checker, parts & PART_GHOST ? CODE_GHOST : CODE_TYPE, span,
+             "concrete code cannot %s `%s`, which %s", verb, show_type(checker, type), objection);
   if (kind_of(type) == SOURCE_REF && !(parts & PART_GHOST))
     diagnostic_remark(error, "help", "read the reference with `!`");
   return error;
@@ -51,7 +54,9 @@ static void check_application(Uses *uses, Application function, Span span) {
   Checker *checker = uses->walker.checker;
   const Declaration *declaration = function.declaration;
   if (!is_procedure(declaration) && declaration->signature->has_ghost_result)
-    diagnostic_label(REJECT(checker, CODE_GHOST, span, "this would run `%s` in concrete code, but its result is ghost", declaration->name),
+    diagnostic_label(REJECT(checker, CODE_GHOST, span,
+                            "this would run `%s` in concrete code, but its result is ghost",
+                            declaration->name),
                      declaration->name_span, "declared here");
   FOR_EACH (argument, function.arguments) {
     Diagnostic *error = NULL;

@@ -18,7 +18,8 @@ static size_t constructor_count(const Declaration *datatype) {
   return datatype->kind == DECLARATION_STRUCT ? 1 : datatype->variants.count;
 }
 
-static void add_constructor_fields(Checker *checker, Fields *fields, const Declaration *datatype, size_t index) {
+static void add_constructor_fields(Checker *checker, Fields *fields, const Declaration *datatype,
+                                   size_t index) {
   FOR_EACH (field, datatype->fields)
     VECTOR_PUSH(checker->arena, *fields, ((Field){field->type, field->annotation->span}));
   if (datatype->kind == DECLARATION_ENUM) {
@@ -42,8 +43,9 @@ static Usages holding_of(Checker *checker, SourceType *type, size_t index) {
     return summary_of(checker, type->declaration)->usages[index] & (USAGE_HOLDS | USAGE_LEFT);
   if (is_address_type(type) || type->kind == SOURCE_CLOSURE)
     return 0;
-  bool is_left = type->kind == SOURCE_PROT || type->kind == SOURCE_SET ||
-                 ((type->kind == SOURCE_FUNCTION || type->kind == SOURCE_MAP) && index + 1 < type->arguments.count);
+  bool is_left =
+      type->kind == SOURCE_PROT || type->kind == SOURCE_SET ||
+      ((type->kind == SOURCE_FUNCTION || type->kind == SOURCE_MAP) && index + 1 < type->arguments.count);
   return is_left ? USAGE_HOLDS | USAGE_LEFT : USAGE_HOLDS;
 }
 
@@ -106,8 +108,11 @@ static void check_recursion(Checker *checker) {
     if (type->kind != SOURCE_DATA || !is_on_current_cycle(checker, type->declaration))
       continue;
     if (occurrence.holding & USAGE_LEFT) {
-      Diagnostic *error = REJECT(checker, CODE_POSITIVITY, occurrence.span, "`%s` recurs to the left of `->` here", name);
-      diagnostic_remark(error, "note", "the messages of a `prot`, the elements of a `set` and the keys of a `map` count as left");
+      Diagnostic *error =
+          REJECT(checker, CODE_POSITIVITY, occurrence.span, "`%s` recurs to the left of `->` here", name);
+      diagnostic_remark(
+          error, "note",
+          "the messages of a `prot`, the elements of a `set` and the keys of a `map` count as left");
       diagnostic_remark(error, "help", "put it behind an address, such as a `ref`");
       return;
     }
@@ -187,7 +192,8 @@ static uint64_t capped(uint64_t size) {
 static void weigh(Checker *checker, uint64_t *weights, SourceType *type, uint64_t times) {
   type = source_type_resolve(type);
   Generics generics = checker->current->declaration->generics;
-  const uint64_t *inner = type->kind == SOURCE_DATA ? summary_of(checker, type->declaration)->size_weights : NULL;
+  const uint64_t *inner =
+      type->kind == SOURCE_DATA ? summary_of(checker, type->declaration)->size_weights : NULL;
   size_t place = 0;
   while (place < generics.count && generics.items[place] != type->generic)
     place++;
@@ -211,7 +217,8 @@ static uint64_t *check_size(Checker *checker) {
   if (size <= MAXIMUM_UNFOLDED_SIZE)
     return weights;
   Diagnostic *error = REJECT(checker, CODE_LIMIT, datatype->name_span, "`%s` is too large", datatype->name);
-  diagnostic_remark(error, "note", "with the types of its fields written out, a datatype may have %d parts", MAXIMUM_UNFOLDED_SIZE);
+  diagnostic_remark(error, "note", "with the types of its fields written out, a datatype may have %d parts",
+                    MAXIMUM_UNFOLDED_SIZE);
   return NULL;
 }
 
@@ -225,8 +232,11 @@ static void check_component(Checker *checker, Component *component) {
     if (!is_reported)
       check_recursion(checker);
     if (!is_reported && !is_rejected(member) && component->is_cyclic && !member->is_inhabited)
-      diagnostic_remark(REJECT(checker, CODE_POSITIVITY, member->declaration->name_span, "`%s` has no base case, so it has no values", member->declaration->name),
-                        "help", "add a constructor that does not recur, or put the recursion in an `option` or behind a `ref`");
+      diagnostic_remark(
+          REJECT(checker, CODE_POSITIVITY, member->declaration->name_span,
+                 "`%s` has no base case, so it has no values", member->declaration->name),
+          "help",
+          "add a constructor that does not recur, or put the recursion in an `option` or behind a `ref`");
     is_reported |= is_rejected(member);
     VECTOR_PUSH(checker->arena, weights, check_size(checker));
   }

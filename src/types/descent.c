@@ -1,6 +1,6 @@
 // Each round picks one parameter of each function that a starting one reaches, such that no call makes it
-// grow. The calls that make it smaller can then happen only finitely often, and are set aside. So are the calls
-// on no cycle. Rounds repeat on what is left, which gives lexicographic orders.
+// grow. The calls that make it smaller can then happen only finitely often, and are set aside. So are the
+// calls on no cycle. Rounds repeat on what is left, which gives lexicographic orders.
 #include "types/descent.h"
 
 #include <string.h>
@@ -98,14 +98,19 @@ static bool is_shrinking(const RecursiveCall *call) {
 static const RecursiveCall *pick_unsettled(const Descent *descent) {
   const RecursiveCall *picked = NULL;
   for (size_t i = 0; i < descent->calls.count; i++)
-    if (!descent->is_settled[i] && (!picked || (is_shrinking(picked) && !is_shrinking(&descent->calls.items[i]))))
+    if (!descent->is_settled[i] &&
+        (!picked || (is_shrinking(picked) && !is_shrinking(&descent->calls.items[i]))))
       picked = &descent->calls.items[i];
   return picked;
 }
 
 const RecursiveCall *find_endless_call(Arena *arena, size_t function_count, RecursiveCalls calls) {
-  Descent descent = {arena, function_count, calls, ARENA_ARRAY(arena, bool, calls.count + 1),
-                     ARENA_ARRAY(arena, Indices, function_count), ARENA_ARRAY(arena, Indices, function_count),
+  Descent descent = {arena,
+                     function_count,
+                     calls,
+                     ARENA_ARRAY(arena, bool, calls.count + 1),
+                     ARENA_ARRAY(arena, Indices, function_count),
+                     ARENA_ARRAY(arena, Indices, function_count),
                      ARENA_ARRAY(arena, size_t, function_count)};
   FOR_EACH (call, calls) {
     VECTOR_PUSH(arena, descent.outgoing[call.caller], call_index);

@@ -6,7 +6,7 @@
 // What an argument is known to be, in terms of the caller's parameters.
 typedef struct {
   bool is_known;
-  bool is_smaller;  // A proper part of the parameter, rather than perhaps the whole.
+  bool is_smaller; // A proper part of the parameter, rather than perhaps the whole.
   size_t parameter;
 } Origin;
 

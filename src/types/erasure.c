@@ -1,5 +1,5 @@
-// Marks ghost code, and finds what cannot be in it. A node that is erased already was checked on its own, which
-// is stricter, so each node is visited once.
+// Marks ghost code, and finds what cannot be in it. A node that is erased already was checked on its own,
+// which is stricter, so each node is visited once.
 #include "types/erasure.h"
 
 #include "types/usage.h"
@@ -65,21 +65,26 @@ static Diagnostic *reject_in_ghost(Eraser *eraser, Span span, const char *what) 
 
 static void reject_step(Eraser *eraser, const Expr *expr) {
   Arena *arena = eraser->walker.checker->arena;
-  const char *what = expr->kind == EXPR_PAR ? "use `par`" : expr->kind == EXPR_CLOSURE ? "make a concrete closure" : "call a concrete closure";
+  const char *what = expr->kind == EXPR_PAR       ? "use `par`"
+                     : expr->kind == EXPR_CLOSURE ? "make a concrete closure"
+                                                  : "call a concrete closure";
   if (expr->kind == EXPR_CALL_BUILTIN)
     what = arena_format(arena, "take the concrete step `%s`", builtin_spelling(expr->builtin));
   else if (expr->declaration)
-    what = arena_format(arena, "%s the concrete function `%s`", expr->kind == EXPR_GLOBAL ? "name" : "call", expr->declaration->name);
+    what = arena_format(arena, "%s the concrete function `%s`", expr->kind == EXPR_GLOBAL ? "name" : "call",
+                        expr->declaration->name);
   Diagnostic *error = reject_in_ghost(eraser, expr->span, what);
   const Signature *callee = called_procedure(expr);
   if (!eraser->reason.may_return && !is_unit_type(expr->type))
-    diagnostic_remark(error, "help", "do it first, in a `%s` of its own", callee && callee->has_ghost_result ? "ghost let" : "let");
+    diagnostic_remark(error, "help", "do it first, in a `%s` of its own",
+                      callee && callee->has_ghost_result ? "ghost let" : "let");
 }
 
 static void erase_closure(Eraser *eraser, Expr *closure) {
   Checker *checker = eraser->walker.checker;
   erase_signature(checker, closure->signature);
-  erase_expr(checker, operand_of(closure, 0), (GhostReason){closure->signature->span, "this is a `ghost fn`", .may_return = true});
+  erase_expr(checker, operand_of(closure, 0),
+             (GhostReason){closure->signature->span, "this is a `ghost fn`", .may_return = true});
 }
 
 static void erase_node(Walker *walker, Expr *expr) {
@@ -105,8 +110,10 @@ static void check_assignment(Eraser *eraser, const Statement *assignment) {
   variable->is_ghost |= eraser->reason.is_pure;
   if (variable->is_ghost)
     return;
-  const char *what = arena_format(eraser->walker.checker->arena, "assign to the concrete variable `%s`", variable->name);
-  diagnostic_remark(reject_in_ghost(eraser, assignment->span, what), "help", "if it is only for the proof, declare it `ghost let mut`");
+  const char *what =
+      arena_format(eraser->walker.checker->arena, "assign to the concrete variable `%s`", variable->name);
+  diagnostic_remark(reject_in_ghost(eraser, assignment->span, what), "help",
+                    "if it is only for the proof, declare it `ghost let mut`");
 }
 
 static void check_ghost_loop(Eraser *eraser, const Statement *loop) {
@@ -114,7 +121,8 @@ static void check_ghost_loop(Eraser *eraser, const Statement *loop) {
     if (clause.kind == CLAUSE_DECREASES)
       return;
   Span heading = {loop->span.file, loop->span.start, loop->value->span.end};
-  Diagnostic *error = REJECT(eraser->walker.checker, CODE_TERMINATION, heading, "a loop in ghost code needs `decreases`");
+  Diagnostic *error =
+      REJECT(eraser->walker.checker, CODE_TERMINATION, heading, "a loop in ghost code needs `decreases`");
   if (eraser->reason.text)
     diagnostic_label(error, eraser->reason.span, "%s", eraser->reason.text);
   diagnostic_remark(error, "note", "it is erased, so if it ran for ever it could prove anything");
@@ -157,7 +165,9 @@ static void erase_step(Walker *walker, Statement *statement) {
 }
 
 static Eraser create_eraser(Checker *checker, GhostReason reason) {
-  return (Eraser){.walker = {.checker = checker, .expr = erase_node, .statement = erase_step, .local = erase_local}, .reason = reason};
+  return (Eraser){
+      .walker = {.checker = checker, .expr = erase_node, .statement = erase_step, .local = erase_local},
+      .reason = reason};
 }
 
 bool erase_expr(Checker *checker, Expr *expr, GhostReason reason) {

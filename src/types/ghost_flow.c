@@ -1,6 +1,6 @@
 // Where ghost values go. The analysis runs bottom up through concrete code, and gives each expression its
-// "secret": the ghost value that it depends on, if any. An operation on a secret is erased as a whole. A block
-// or a concrete branch only hands one on, until it reaches a ghost position or is an error.
+// "secret": the ghost value that it depends on, if any. An operation on a secret is erased as a whole. A
+// block or a concrete branch only hands one on, until it reaches a ghost position or is an error.
 //
 // Pure code has no errors of this kind. A secret that reaches its result makes the result ghost.
 #include "types/erasure.h"
@@ -62,7 +62,8 @@ static void erase_quietly(Flow *flow, Expr *expr) {
 static Diagnostic *reject_secret(Flow *flow, Secret secret, const char *destination) {
   if (!secret)
     return NULL;
-  Diagnostic *error = REJECT(flow->checker, CODE_GHOST, secret->span, "a ghost value cannot reach %s", destination);
+  Diagnostic *error =
+      REJECT(flow->checker, CODE_GHOST, secret->span, "a ghost value cannot reach %s", destination);
   diagnostic_caret(error, "%s", describe_secret(flow->checker, secret));
   if (secret->kind == EXPR_LOCAL)
     diagnostic_label(error, secret->local->span, "declared here");
@@ -91,7 +92,8 @@ static Secret flow_operands(Flow *flow, Expr *expr) {
   FOR_EACH (operand, expr->operands) {
     Secret secret = NULL;
     if (is_ghost_operand(expr, operand_index))
-      flow_to_ghost(flow, operand, because(flow, operand->span, "this is given to a ghost parameter or field"));
+      flow_to_ghost(flow, operand,
+                    because(flow, operand->span, "this is given to a ghost parameter or field"));
     else
       secret = flow_expr(flow, operand, false);
     first = first ? first : secret;
@@ -101,7 +103,8 @@ static Secret flow_operands(Flow *flow, Expr *expr) {
 
 static bool has_ghost_answer(Checker *checker, Application function) {
   FOR_EACH (argument, function.arguments)
-    if ((summary_of(checker, function.declaration)->usages[argument_index] & USAGE_COMPARES) && !is_comparable(checker, argument))
+    if ((summary_of(checker, function.declaration)->usages[argument_index] & USAGE_COMPARES) &&
+        !is_comparable(checker, argument))
       return true;
   return function.declaration->signature->has_ghost_result;
 }
@@ -146,8 +149,12 @@ static Secret flow_step(Flow *flow, Expr *step) {
   }
   Secret secret = flow_operands(flow, step);
   if (secret) {
-    const char *name = step->kind == EXPR_CALL_BUILTIN ? builtin_spelling(step->builtin) : step->declaration ? step->declaration->name : NULL;
-    Diagnostic *error = reject_secret(flow, secret, name ? arena_format(checker->arena, "a concrete argument of `%s`", name) : "a concrete call");
+    const char *name = step->kind == EXPR_CALL_BUILTIN ? builtin_spelling(step->builtin)
+                       : step->declaration             ? step->declaration->name
+                                                       : NULL;
+    Diagnostic *error = reject_secret(flow, secret,
+                                      name ? arena_format(checker->arena, "a concrete argument of `%s`", name)
+                                           : "a concrete call");
     if (step->declaration && !step->declaration->module->is_library)
       diagnostic_remark(error, "help", "if the parameter is only for the proof, declare it `ghost`");
   }
@@ -163,7 +170,8 @@ static bool flow_pattern(Pattern *pattern, bool is_ghost) {
   bool is_struct = is_constructor && pattern->declaration->kind == DECLARATION_STRUCT;
   bool tests_ghost = is_ghost && (pattern->kind == PATTERN_LITERAL || (is_constructor && !is_struct));
   FOR_EACH (part, pattern->parts)
-    tests_ghost |= flow_pattern(part, is_ghost || (is_struct && pattern->declaration->fields.items[part_index]->is_ghost));
+    tests_ghost |= flow_pattern(
+        part, is_ghost || (is_struct && pattern->declaration->fields.items[part_index]->is_ghost));
   return tests_ghost;
 }
 
@@ -184,8 +192,9 @@ static Secret flow_branch(Flow *flow, Expr *expr, bool is_ghost_result) {
       secret = expr;
   if (!secret)
     return flow_arms(flow, expr, 1, is_ghost_result);
-  const char *text = arena_format(flow->checker->arena, "%s, and so is the whole `%s`", describe_secret(flow->checker, secret),
-                                  expr->kind == EXPR_IF ? "if" : "match");
+  const char *text =
+      arena_format(flow->checker->arena, "%s, and so is the whole `%s`",
+                   describe_secret(flow->checker, secret), expr->kind == EXPR_IF ? "if" : "match");
   erase(flow, expr, because(flow, secret == expr ? operand_of(expr, 0)->span : secret->span, text));
   return secret;
 }
@@ -249,7 +258,8 @@ static void flow_loop(Flow *flow, Statement *loop) {
   Secret bound = loop->target ? flow_expr(flow, loop->target, false) : NULL;
   secret = secret ? secret : bound;
   if (secret) {
-    const char *text = arena_format(flow->checker->arena, "%s, and so is the whole loop", describe_secret(flow->checker, secret));
+    const char *text = arena_format(flow->checker->arena, "%s, and so is the whole loop",
+                                    describe_secret(flow->checker, secret));
     erase_statement(flow->checker, loop, because(flow, secret->span, text));
     return;
   }
@@ -268,7 +278,8 @@ static void flow_result(Flow *flow, Expr *value) {
     flow->returns_secret = true;
   else
     diagnostic_remark(reject_secret(flow, secret, "a concrete result"), "help",
-                      "if the result is only for the proof, declare it `: ghost %s`", show_type(flow->checker, value->type));
+                      "if the result is only for the proof, declare it `: ghost %s`",
+                      show_type(flow->checker, value->type));
 }
 
 static void flow_spawn(Flow *flow, Statement *spawn) {
@@ -323,7 +334,8 @@ static Secret flow_compound(Flow *flow, Expr *expr, bool is_ghost_result) {
     erase_signature(flow->checker, expr->signature);
   bool has_heading = expr->kind == EXPR_WITH_INVARIANT || expr->kind == EXPR_FRAME;
   if (has_heading)
-    flow_to_ghost(flow, operand_of(expr, 0), because(flow, operand_of(expr, 0)->span, "this is only for the proof"));
+    flow_to_ghost(flow, operand_of(expr, 0),
+                  because(flow, operand_of(expr, 0)->span, "this is only for the proof"));
   flow->step_count += expr->kind == EXPR_PAR;
   Secret secret = flow_arms(flow, expr, has_heading, is_ghost_result);
   if (expr->kind == EXPR_DO && (secret || is_ghost_result))
@@ -337,8 +349,9 @@ static Secret flow_term_body(Flow *flow, Expr *expr) {
 }
 
 static bool is_compound(const Expr *expr) {
-  return expr->kind == EXPR_BLOCK || expr->kind == EXPR_IF || expr->kind == EXPR_MATCH || expr->kind == EXPR_PAR ||
-         expr->kind == EXPR_WITH_INVARIANT || expr->kind == EXPR_FRAME || expr->kind == EXPR_DO;
+  return expr->kind == EXPR_BLOCK || expr->kind == EXPR_IF || expr->kind == EXPR_MATCH ||
+         expr->kind == EXPR_PAR || expr->kind == EXPR_WITH_INVARIANT || expr->kind == EXPR_FRAME ||
+         expr->kind == EXPR_DO;
 }
 
 static Secret flow_expr(Flow *flow, Expr *expr, bool is_ghost_result) {
@@ -387,7 +400,8 @@ bool check_ghost_flow(Checker *checker) {
     return false;
   bool had_ghost_result = signature->has_ghost_result;
   if (signature->kind == FUNCTION_GHOST)
-    erase_expr(checker, declaration->body, (GhostReason){declaration->name_span, "this is a `ghost fn`", .may_return = true});
+    erase_expr(checker, declaration->body,
+               (GhostReason){declaration->name_span, "this is a `ghost fn`", .may_return = true});
   else
     flow_function(checker, signature, declaration->body);
   return signature->has_ghost_result != had_ghost_result;

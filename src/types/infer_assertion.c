@@ -70,7 +70,8 @@ static void make_boolean(Inference *inference, Expr *expr) {
     expr->type = bool_type(inference);
     make_boolean(inference, operand_of(expr, 0));
   } else {
-    REJECT(inference->checker, CODE_TYPE, expr->span, "a `pure fn` owns nothing, so its contract must be a `bool`");
+    REJECT(inference->checker, CODE_TYPE, expr->span,
+           "a `pure fn` owns nothing, so its contract must be a `bool`");
   }
 }
 
@@ -90,7 +91,8 @@ SourceType *infer_binder(Inference *inference, Expr *expr) {
     return fresh_unknown(inference);
   }
   Binding *earlier = find_binding(inference, expr->name);
-  if (earlier && earlier->local->is_implicit && earlier->position >= inference->branch_start && inference->is_assertion) {
+  if (earlier && earlier->local->is_implicit && earlier->position >= inference->branch_start &&
+      inference->is_assertion) {
     Diagnostic *error = REJECT(inference->checker, CODE_NAME, expr->span, "`?%s` is bound twice", expr->name);
     diagnostic_label(error, earlier->local->span, "first bound here");
     diagnostic_remark(error, "help", "write `%s` for the same value", expr->name);
@@ -182,7 +184,8 @@ static void bind_binders(Inference *inference, Locals binders) {
     if (earlier && earlier->position >= start)
       REJECT(checker, CODE_NAME, binder->span, "`%s` is bound twice", binder->name);
     declare_local(checker, binder,
-                  binder->annotation ? resolve_annotation(checker, binder->annotation) : fresh_unknown(inference));
+                  binder->annotation ? resolve_annotation(checker, binder->annotation)
+                                     : fresh_unknown(inference));
     bind_local(inference, binder);
   }
 }
@@ -219,9 +222,9 @@ SourceType *infer_fun(Inference *inference, Expr *expr, SourceType *hint) {
   SourceTypes parts = {0};
   FOR_EACH (binder, expr->binders) {
     if (is_guided && !binder->annotation)
-      unify(inference, binder->type, argument_of(hint, binder_index), binder->span);
+      unify_types(inference, binder->type, argument_of(hint, binder_index), binder->span);
     else if (!binder->annotation && has_kind(inference, hint, SOURCE_ERROR))
-      unify(inference, binder->type, hint, binder->span);
+      unify_types(inference, binder->type, hint, binder->span);
     VECTOR_PUSH(inference->arena, parts, binder->type);
   }
   SourceType *result = is_guided ? argument_of(hint, expr->binders.count) : fresh_unknown(inference);

@@ -106,7 +106,8 @@ static SourceType *infer_block(Inference *inference, Expr *block, Wanted wanted)
   if (block->operands.count > 0)
     block->type = operand_of(block, 0)->type;
   else if (is_diverging && !wanted.is_discarded)
-    block->type = wanted.hint && !has_kind(inference, wanted.hint, SOURCE_BOOL) ? wanted.hint : fresh_unknown(inference);
+    block->type = wanted.hint && !has_kind(inference, wanted.hint, SOURCE_BOOL) ? wanted.hint
+                                                                                : fresh_unknown(inference);
   else
     block->type = inference->checker->unit;
   if (wanted.is_discarded)
@@ -130,10 +131,12 @@ static SourceType *join_arms(Inference *inference, Expr *expr, Wanted wanted, si
   }
   SourceType *joined = wanted.hint ? wanted.hint : fresh_unknown(inference);
   FOR_EACH (arm, arms) {
-    Diagnostic *error = has_kind(inference, joined, SOURCE_CLOSURE) ? expect_type(inference, arm->span, arm->type, joined)
-                                                                    : coerce_expr(inference, arm, joined);
+    Diagnostic *error = has_kind(inference, joined, SOURCE_CLOSURE)
+                            ? expect_type(inference, arm->span, arm->type, joined)
+                            : coerce_expr(inference, arm, joined);
     if (error && !wanted.hint)
-      diagnostic_label(error, final_value(arms.items[0])->span, "the first branch is `%s`", show_type(checker, joined));
+      diagnostic_label(error, final_value(arms.items[0])->span, "the first branch is `%s`",
+                       show_type(checker, joined));
     if (error)
       break;
   }
@@ -157,8 +160,10 @@ static SourceType *infer_arms(Inference *inference, Expr *expr, Wanted wanted) {
 
 // A missing `else` is `emp` in an assertion, and does nothing in code.
 static SourceType *infer_lone_arm(Inference *inference, Expr *expr, Wanted wanted) {
-  bool is_logical = has_kind(inference, wanted.hint, SOURCE_SLPROP) || has_kind(inference, wanted.hint, SOURCE_BOOL);
-  SourceType *type = infer_arms(inference, expr, is_logical || !wanted.hint ? wanted : (Wanted){.is_discarded = true});
+  bool is_logical =
+      has_kind(inference, wanted.hint, SOURCE_SLPROP) || has_kind(inference, wanted.hint, SOURCE_BOOL);
+  SourceType *type =
+      infer_arms(inference, expr, is_logical || !wanted.hint ? wanted : (Wanted){.is_discarded = true});
   if (has_kind(inference, type, SOURCE_SLPROP))
     return type;
   if (has_kind(inference, type, SOURCE_BOOL) && inference->is_assertion) {

@@ -29,7 +29,8 @@ struct BuiltinRule {
   Slot parameters[MAXIMUM_SLOTS];
 };
 
-#define RULE(name, overload, result, ...) [BUILTIN_##name] = {OVERLOAD_##overload, SLOT_##result, {__VA_ARGS__}}
+#define RULE(name, overload, result, ...)                                                                    \
+  [BUILTIN_##name] = {OVERLOAD_##overload, SLOT_##result, {__VA_ARGS__}}
 
 static const BuiltinRule rules[] = {
     RULE(LEN, MEASURED, INT, SLOT_SUBJECT),
@@ -98,7 +99,8 @@ const char *builtin_spelling(Builtin builtin) {
 
 void declare_builtins(Checker *checker) {
   for (size_t i = 0; i < ARRAY_LENGTH(rules); i++)
-    map_put(checker->arena, &checker->builtins, pointer_key(intern(checker->names, builtin_spelling(i))), &rules[i]);
+    map_put(checker->arena, &checker->builtins, pointer_key(intern(checker->names, builtin_spelling(i))),
+            &rules[i]);
 }
 
 void consider_builtins(Suggestion *suggestion) {
@@ -107,8 +109,11 @@ void consider_builtins(Suggestion *suggestion) {
 }
 
 static SourceType *slot_type(Checker *checker, Slot slot, const Constraint *use) {
-  static const SourceTypeKind basic_kinds[] = {[SLOT_BOOL] = SOURCE_BOOL, [SLOT_INT] = SOURCE_INT, [SLOT_PERM] = SOURCE_PERM,
-                                               [SLOT_INAME] = SOURCE_INAME, [SLOT_SLPROP] = SOURCE_SLPROP};
+  static const SourceTypeKind basic_kinds[] = {[SLOT_BOOL] = SOURCE_BOOL,
+                                               [SLOT_INT] = SOURCE_INT,
+                                               [SLOT_PERM] = SOURCE_PERM,
+                                               [SLOT_INAME] = SOURCE_INAME,
+                                               [SLOT_SLPROP] = SOURCE_SLPROP};
   switch (slot) {
   case SLOT_SUBJECT:
     return use->subject;
@@ -119,7 +124,8 @@ static SourceType *slot_type(Checker *checker, Slot slot, const Constraint *use)
   case SLOT_KEY_SET:
     return compound_type(checker, SOURCE_SET, SOURCE_TYPES(use->key));
   case SLOT_TEST:
-    return compound_type(checker, SOURCE_FUNCTION, SOURCE_TYPES(use->element, basic_type(checker, SOURCE_BOOL)));
+    return compound_type(checker, SOURCE_FUNCTION,
+                         SOURCE_TYPES(use->element, basic_type(checker, SOURCE_BOOL)));
   case SLOT_CHANGE:
     return compound_type(checker, SOURCE_FUNCTION, SOURCE_TYPES(use->element, use->element));
   case SLOT_UNIT:
@@ -136,7 +142,8 @@ static bool takes_preorder(Builtin builtin) {
 static bool check_arity(Inference *inference, const Expr *call, const BuiltinRule *rule, const char *name) {
   FOR_EACH (label, call->labels)
     if (label) {
-      REJECT(inference->checker, CODE_TYPE, call->span, "%s takes its arguments by position, not by name", name);
+      REJECT(inference->checker, CODE_TYPE, call->span, "%s takes its arguments by position, not by name",
+             name);
       return false;
     }
   size_t arity = takes_preorder(call->builtin);
@@ -144,8 +151,8 @@ static bool check_arity(Inference *inference, const Expr *call, const BuiltinRul
     arity += rule->parameters[i] != SLOT_NONE;
   if (call->builtin == BUILTIN_PRINT || call->operands.count == arity)
     return true;
-  REJECT(inference->checker, CODE_TYPE, call->span, "%s takes %zu argument%s, not %zu", name, arity, plural(arity),
-         call->operands.count);
+  REJECT(inference->checker, CODE_TYPE, call->span, "%s takes %zu argument%s, not %zu", name, arity,
+         plural(arity), call->operands.count);
   return false;
 }
 
@@ -158,7 +165,8 @@ static SourceType *take_preorder(Inference *inference, Expr *call) {
   bool is_path = is_global_path(inference, order, &path);
   Entity *entity = is_path ? find_entity(checker, SPACE_VALUES, path) : NULL;
   if (entity && entity->declaration->kind == DECLARATION_PREORDER) {
-    SourceType *type = declared_type(checker, SOURCE_MREF, entity->declaration, fresh_arguments(inference, entity->declaration));
+    SourceType *type = declared_type(checker, SOURCE_MREF, entity->declaration,
+                                     fresh_arguments(inference, entity->declaration));
     type->is_ghost_address = call->builtin == BUILTIN_GHOST_ALLOC_MONO;
     return type;
   }
@@ -178,7 +186,7 @@ static void check_operands(Inference *inference, Expr *call, const BuiltinRule *
     VECTOR_PUSH(inference->arena, call->positions, operand_index);
   }
   SourceType *integer = basic_type(inference->checker, SOURCE_INT);
-  if (call->builtin == BUILTIN_FAA && !unify(inference, use->element, integer, call->span))
+  if (call->builtin == BUILTIN_FAA && !unify_types(inference, use->element, integer, call->span))
     REJECT(inference->checker, CODE_TYPE, use->span, "`faa` adds to an `int`, but this holds `%s`",
            show_type(inference->checker, use->element));
 }
@@ -195,7 +203,8 @@ SourceType *infer_builtin(Inference *inference, Expr *call, const BuiltinRule *r
   Constraint use = {.overload = rule->overload,
                     .operation = name,
                     .span = is_given ? operand_of(call, 0)->span : call->span,
-                    .subject = takes_preorder(call->builtin) ? take_preorder(inference, call) : fresh_unknown(inference),
+                    .subject = takes_preorder(call->builtin) ? take_preorder(inference, call)
+                                                             : fresh_unknown(inference),
                     .key = fresh_unknown(inference),
                     .element = fresh_unknown(inference)};
   if (rule->overload != OVERLOAD_NONE) {

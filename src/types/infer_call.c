@@ -55,8 +55,8 @@ static bool reject_arity(Inference *inference, const Expr *call, const Callee *c
 }
 
 static bool reject_label(Inference *inference, const Expr *operand, const char *label, const Callee *callee) {
-  Diagnostic *error =
-      REJECT(inference->checker, CODE_NAME, operand->span, "%s has no %s `%s`", callee->name, callee->noun, label);
+  Diagnostic *error = REJECT(inference->checker, CODE_NAME, operand->span, "%s has no %s `%s`", callee->name,
+                             callee->noun, label);
   Suggestion suggestion = {.written = label};
   FOR_EACH (slot, callee->slots)
     if (slot->name)
@@ -87,7 +87,8 @@ static bool assign_positions(Inference *inference, Expr *call, const Callee *cal
     if (position == slots.count)
       return label ? reject_label(inference, operand, label, callee) : reject_arity(inference, call, callee);
     if (is_given[position])
-      return reject_call(callee, REJECT(inference->checker, CODE_TYPE, operand->span, "`%s` is given twice", label));
+      return reject_call(callee,
+                         REJECT(inference->checker, CODE_TYPE, operand->span, "`%s` is given twice", label));
     is_given[position] = true;
     VECTOR_PUSH(inference->arena, call->positions, position);
   }
@@ -96,8 +97,8 @@ static bool assign_positions(Inference *inference, Expr *call, const Callee *cal
       continue;
     if (!has_labels)
       return reject_arity(inference, call, callee);
-    return reject_call(callee, REJECT(inference->checker, CODE_TYPE, call->span, "%s needs its %s `%s`", callee->name,
-                                      callee->noun, slot->name));
+    return reject_call(callee, REJECT(inference->checker, CODE_TYPE, call->span, "%s needs its %s `%s`",
+                                      callee->name, callee->noun, slot->name));
   }
   return true;
 }
@@ -106,17 +107,19 @@ void anticipate_result(Inference *inference, SourceType *result, SourceType *hin
   if (!hint || has_kind(inference, hint, SOURCE_BOOL) || has_kind(inference, hint, SOURCE_SLPROP) ||
       has_kind(inference, hint, SOURCE_CLOSURE) || is_unit_type(hint))
     return;
-  unify(inference, result, hint, span); // A failure is reported by whoever gave the hint.
+  unify_types(inference, result, hint, span); // A failure is reported by whoever gave the hint.
 }
 
-static SourceType *apply_callee(Inference *inference, Expr *call, const Callee *callee, SourceType *result, SourceType *hint) {
+static SourceType *apply_callee(Inference *inference, Expr *call, const Callee *callee, SourceType *result,
+                                SourceType *hint) {
   if (!assign_positions(inference, call, callee))
     return abandon_call(inference, call);
   if (callee->type_arguments.count > 0)
     anticipate_result(inference, result, hint, call->span);
   FOR_EACH (operand, call->operands) {
     Local *slot = callee->slots.items[call->positions.items[operand_index]];
-    SourceType *expected = instantiate_type(inference->checker, slot->type, callee->home, callee->type_arguments);
+    SourceType *expected =
+        instantiate_type(inference->checker, slot->type, callee->home, callee->type_arguments);
     Diagnostic *error = check_argument(inference, operand, expected);
     if (error && slot->name)
       diagnostic_label(error, slot->span, "for this %s of %s", callee->noun, callee->name);
@@ -136,12 +139,13 @@ static Callee global_callee(Inference *inference, Expr *call, ExprKind kind, Dec
                   .type_arguments = call->type_arguments};
 }
 
-static SourceType *infer_construction(Inference *inference, Expr *call, const Entity *entity, SourceType *hint) {
+static SourceType *infer_construction(Inference *inference, Expr *call, const Entity *entity,
+                                      SourceType *hint) {
   Checker *checker = inference->checker;
   Declaration *declaration = entity->declaration;
   if (!sees_definition(checker, declaration)) {
-    REJECT(checker, CODE_NAME, call->span, "`%s` is abstract, so only `%s` can construct one", declaration->name,
-           declaration->module->name);
+    REJECT(checker, CODE_NAME, call->span, "`%s` is abstract, so only `%s` can construct one",
+           declaration->name, declaration->module->name);
     return abandon_call(inference, call);
   }
   Callee callee = global_callee(inference, call, EXPR_CONSTRUCT, declaration);
@@ -156,7 +160,8 @@ static SourceType *infer_construction(Inference *inference, Expr *call, const En
   return apply_callee(inference, call, &callee, result, hint);
 }
 
-static SourceType *infer_global_call(Inference *inference, Expr *call, Declaration *declaration, SourceType *hint) {
+static SourceType *infer_global_call(Inference *inference, Expr *call, Declaration *declaration,
+                                     SourceType *hint) {
   Checker *checker = inference->checker;
   Callee callee = global_callee(inference, call, EXPR_CALL_GLOBAL, declaration);
   callee.slots = signature_slots(inference, declaration->signature);
@@ -165,7 +170,8 @@ static SourceType *infer_global_call(Inference *inference, Expr *call, Declarati
                            : declaration->signature->result->type;
   bool was_logic = inference->is_logic;
   inference->is_logic |= declaration->kind == DECLARATION_PREDICATE;
-  result = apply_callee(inference, call, &callee, instantiate_type(checker, result, declaration, callee.type_arguments), hint);
+  result = apply_callee(inference, call, &callee,
+                        instantiate_type(checker, result, declaration, callee.type_arguments), hint);
   inference->is_logic = was_logic;
   return result;
 }
@@ -179,10 +185,11 @@ static SourceType *infer_value_call(Inference *inference, Expr *call) {
     SourceType *function = compound_type(checker, SOURCE_FUNCTION, (SourceTypes){0});
     for (size_t i = 0; i <= call->operands.count; i++)
       VECTOR_PUSH(inference->arena, function->arguments, fresh_unknown(inference));
-    unify(inference, type, function, value->span);
+    unify_types(inference, type, function, value->span);
     type = function;
   }
-  Callee callee = {.name = value->name ? quoted(inference, value->name) : "this function", .noun = "argument"};
+  Callee callee = {.name = value->name ? quoted(inference, value->name) : "this function",
+                   .noun = "argument"};
   if (type->kind == SOURCE_FUNCTION) {
     callee.slots = anonymous_slots(inference, type->arguments);
     callee.slots.count--;
@@ -193,11 +200,12 @@ static SourceType *infer_value_call(Inference *inference, Expr *call) {
       VECTOR_PUSH(inference->arena, callee.slots, arena_copy(inference->arena, slot, sizeof *slot));
       VECTOR_LAST(callee.slots)->type = part_type(checker, type, slot->type);
     }
-    return apply_callee(inference, call, &callee, part_type(checker, type, type->signature->result->type), NULL);
+    return apply_callee(inference, call, &callee, part_type(checker, type, type->signature->result->type),
+                        NULL);
   }
   if (type->kind != SOURCE_ERROR) {
-    Diagnostic *error =
-        REJECT(checker, CODE_TYPE, value->span, "this is `%s`, which cannot be called", show_type(checker, type));
+    Diagnostic *error = REJECT(checker, CODE_TYPE, value->span, "this is `%s`, which cannot be called",
+                               show_type(checker, type));
     if (value->kind == EXPR_LOCAL)
       diagnostic_label(error, value->local->span, "`%s` is this variable here", value->name);
   }
@@ -230,7 +238,8 @@ static bool constructs_struct(Inference *inference, const Expr *call, Path path,
   bool is_builtin = !path.qualifier && map_get(&checker->builtins, pointer_key(path.name));
   if (!is_local && !value && !is_builtin)
     return true;
-  if (!is_local && value && value->declaration->module == checker->module && checker->module != type->declaration->module)
+  if (!is_local && value && value->declaration->module == checker->module &&
+      checker->module != type->declaration->module)
     return false;
   FOR_EACH (label, call->labels)
     if (!label || find_field(checker, type->declaration, label) < 0)
@@ -242,7 +251,8 @@ SourceType *infer_call(Inference *inference, Expr *call, SourceType *hint) {
   Checker *checker = inference->checker;
   Path path;
   bool is_global = is_global_path(inference, call->callee, &path);
-  if ((is_global || call->callee->kind == EXPR_NAME) && constructs_struct(inference, call, path, !is_global)) {
+  if ((is_global || call->callee->kind == EXPR_NAME) &&
+      constructs_struct(inference, call, path, !is_global)) {
     Entity *structure = find_entity(checker, SPACE_TYPES, path);
     return structure ? infer_construction(inference, call, structure, hint) : abandon_call(inference, call);
   }
@@ -271,8 +281,8 @@ static SourceType *infer_function_value(Inference *inference, Expr *expr, Declar
     return closure_type(checker, signature, declaration, expr->type_arguments);
   FOR_EACH (clause, signature->clauses)
     if (clause.kind == CLAUSE_REQUIRES) {
-      Diagnostic *error =
-          REJECT(checker, CODE_TYPE, expr->span, "`%s` has a precondition, so it is not a value", declaration->name);
+      Diagnostic *error = REJECT(checker, CODE_TYPE, expr->span,
+                                 "`%s` has a precondition, so it is not a value", declaration->name);
       diagnostic_label(error, clause.span, "nothing would prove this");
       diagnostic_remark(error, "help", "call it inside a `fun`, where the precondition can be proved");
       break;
@@ -281,11 +291,13 @@ static SourceType *infer_function_value(Inference *inference, Expr *expr, Declar
   FOR_EACH (parameter, signature->parameters)
     VECTOR_PUSH(inference->arena, parts, parameter->type);
   VECTOR_PUSH(inference->arena, parts, signature->result->type);
-  return instantiate_type(checker, compound_type(checker, SOURCE_FUNCTION, parts), declaration, expr->type_arguments);
+  return instantiate_type(checker, compound_type(checker, SOURCE_FUNCTION, parts), declaration,
+                          expr->type_arguments);
 }
 
 static SourceType *reject_uncalled(Inference *inference, Path path, const char *what) {
-  REJECT(inference->checker, CODE_TYPE, path.span, "`%s` is %s, and has to be called: `%s(...)`", path.name, what, path.name);
+  REJECT(inference->checker, CODE_TYPE, path.span, "`%s` is %s, and has to be called: `%s(...)`", path.name,
+         what, path.name);
   return basic_type(inference->checker, SOURCE_ERROR);
 }
 
@@ -339,7 +351,8 @@ static void reconstruct(Inference *inference, Expr *expr, SourceType *type) {
   Declaration *structure = type->declaration;
   Expr *update = displace_expr(inference, expr, EXPR_BLOCK, type);
   Expr *subject = operand_of(update, 0);
-  Local *original = fresh_local(inference, intern(inference->checker->names, "original"), subject->span, type);
+  Local *original =
+      fresh_local(inference, intern(inference->checker->names, "original"), subject->span, type);
   Pattern *pattern = ARENA_NEW(inference->arena, Pattern);
   *pattern = (Pattern){.kind = PATTERN_VARIABLE, .span = subject->span, .local = original, .type = type};
   Statement *let = ARENA_NEW(inference->arena, Statement);
@@ -394,7 +407,8 @@ SourceType *infer_update(Inference *inference, Expr *update, SourceType *hint) {
   SourceType *type = known_type(inference, subject->type);
   if (type->kind != SOURCE_DATA || type->declaration->kind != DECLARATION_STRUCT) {
     if (type->kind != SOURCE_ERROR)
-      REJECT(inference->checker, CODE_TYPE, subject->span, "`.(...)` copies a struct of a known type, but this is `%s`",
+      REJECT(inference->checker, CODE_TYPE, subject->span,
+             "`.(...)` copies a struct of a known type, but this is `%s`",
              show_type(inference->checker, type));
     return abandon_call(inference, update);
   }

@@ -25,7 +25,8 @@ static const char *clause_objection(const Signature *signature, bool is_declared
 static void check_clause_kinds(Inference *inference, const Signature *signature) {
   Checker *checker = inference->checker;
   FOR_EACH (clause, signature->clauses) {
-    const char *objection = clause_objection(signature, checker->current->declaration->signature == signature, clause.kind);
+    const char *objection =
+        clause_objection(signature, checker->current->declaration->signature == signature, clause.kind);
     bool is_action = clause.kind == CLAUSE_OPENS && signature->kind == FUNCTION_ACTION;
     if (objection)
       REJECT(checker, is_action ? CODE_ATOMIC : CODE_TYPE, clause.span, "`%s` has no meaning here: %s",
@@ -53,7 +54,8 @@ static void add_implicits(Inference *inference, Signature *signature, Locals imp
   FOR_EACH (implicit, implicits) {
     Local *earlier = map_get(names, pointer_key(implicit->name));
     if (earlier && !is_rejected(inference->checker->current)) {
-      Diagnostic *error = REJECT(inference->checker, CODE_NAME, implicit->span, "`%s` is a parameter already", implicit->name);
+      Diagnostic *error = REJECT(inference->checker, CODE_NAME, implicit->span, "`%s` is a parameter already",
+                                 implicit->name);
       diagnostic_label(error, earlier->span, "declared here");
       diagnostic_remark(error, "help", "write `%s` for the same value", implicit->name);
     }
@@ -92,7 +94,8 @@ void check_measure(Inference *inference, Clauses clauses) {
     if (clause.kind != CLAUSE_DECREASES)
       continue;
     if (!is_first)
-      REJECT(inference->checker, CODE_TYPE, clause.span, "write one `decreases`, with a tuple for several measures");
+      REJECT(inference->checker, CODE_TYPE, clause.span,
+             "write one `decreases`, with a tuple for several measures");
     is_first = false;
     check_term(inference, clause.expr, NULL);
   }
@@ -134,7 +137,8 @@ void infer_function_body(Inference *inference, Signature *signature, Expr *body)
   if (error && signature->result_annotation)
     diagnostic_label(error, signature->result->span, "the declared result");
   else if (error && is_unit_type(signature->result->type))
-    diagnostic_remark(error, "help", "add `;` to drop this value, or declare the result type after the parameters");
+    diagnostic_remark(error, "help",
+                      "add `;` to drop this value, or declare the result type after the parameters");
   inference->return_type = outer_return;
   inference->has_break = had_break;
 }

@@ -69,7 +69,10 @@ Diagnostic *coerce_expr(Inference *inference, Expr *expr, SourceType *expected) 
       return NULL;
     }
     if (is_unsolved(inference, expr->type) && !known_type(inference, expr->type)->is_number) {
-      require_overload(inference, (Constraint){.overload = OVERLOAD_ASSERTION, .span = expr->span, .expr = expr, .subject = expr->type});
+      require_overload(inference, (Constraint){.overload = OVERLOAD_ASSERTION,
+                                               .span = expr->span,
+                                               .expr = expr,
+                                               .subject = expr->type});
       return NULL;
     }
   }
@@ -119,7 +122,8 @@ static SourceType *infer_tuple(Inference *inference, Expr *expr, SourceType *hin
 }
 
 static SourceType *infer_sequence(Inference *inference, Expr *expr, SourceType *hint) {
-  SourceType *element = has_kind(inference, hint, SOURCE_SEQ) ? argument_of(hint, 0) : fresh_unknown(inference);
+  SourceType *element =
+      has_kind(inference, hint, SOURCE_SEQ) ? argument_of(hint, 0) : fresh_unknown(inference);
   FOR_EACH (operand, expr->operands)
     check_expr(inference, operand, element);
   return compound_type(inference->checker, SOURCE_SEQ, SOURCE_TYPES(element));
@@ -137,8 +141,8 @@ static SourceType *infer_subject(Inference *inference, Expr *expr, Constraint co
 
 static SourceType *infer_index(Inference *inference, Expr *expr) {
   SourceType *key = fresh_unknown(inference);
-  SourceType *element =
-      infer_subject(inference, expr, (Constraint){.overload = OVERLOAD_INDEXED, .operation = "indexing", .key = key});
+  SourceType *element = infer_subject(
+      inference, expr, (Constraint){.overload = OVERLOAD_INDEXED, .operation = "indexing", .key = key});
   check_expr(inference, operand_of(expr, 1), key);
   return element;
 }
@@ -156,7 +160,8 @@ static SourceType *infer_field(Inference *inference, Expr *expr, SourceType *hin
     return infer_name(inference, expr, path, hint);
   // The constraint keeps a copy, since a coercion may take the place of `expr` before it is settled.
   Expr *copy = arena_copy(inference->arena, expr, sizeof *expr);
-  return infer_subject(inference, expr, (Constraint){.overload = OVERLOAD_FIELD, .operation = "`.`", .expr = copy});
+  return infer_subject(inference, expr,
+                       (Constraint){.overload = OVERLOAD_FIELD, .operation = "`.`", .expr = copy});
 }
 
 static const char *arithmetic_advice(Inference *inference, const Expr *expr, SourceType *found) {
@@ -214,7 +219,10 @@ static SourceType *infer_binary(Inference *inference, Expr *expr, SourceType *hi
     return basic(inference, SOURCE_BOOL);
   case OPERATOR_CONCAT: {
     SourceType *type = infer_pair(inference, expr, hint);
-    require_overload(inference, (Constraint){.overload = OVERLOAD_JOINED, .operation = "`++`", .span = operand_of(expr, 0)->span, .subject = type});
+    require_overload(inference, (Constraint){.overload = OVERLOAD_JOINED,
+                                             .operation = "`++`",
+                                             .span = operand_of(expr, 0)->span,
+                                             .subject = type});
     return type;
   }
   default:

@@ -9,7 +9,8 @@ static void check_part(Inference *inference, Pattern *pattern, SourceType *type,
 static void bind_variable(Inference *inference, Pattern *pattern, size_t scope) {
   Binding *earlier = find_binding(inference, pattern->path.name);
   if (earlier && earlier->position >= scope)
-    REJECT(inference->checker, CODE_NAME, pattern->span, "`%s` is bound twice in this pattern", pattern->path.name);
+    REJECT(inference->checker, CODE_NAME, pattern->span, "`%s` is bound twice in this pattern",
+           pattern->path.name);
   pattern->kind = PATTERN_VARIABLE;
   pattern->local = fresh_local(inference, pattern->path.name, pattern->span, pattern->type);
   bind_local(inference, pattern->local);
@@ -19,12 +20,14 @@ static void bind_variable(Inference *inference, Pattern *pattern, size_t scope) 
 static void check_parts(Inference *inference, Pattern *pattern, SourceTypes types, size_t scope) {
   FOR_EACH (part, pattern->parts)
     check_part(inference, part,
-               part_index < types.count ? types.items[part_index] : basic_type(inference->checker, SOURCE_ERROR), scope);
+               part_index < types.count ? types.items[part_index]
+                                        : basic_type(inference->checker, SOURCE_ERROR),
+               scope);
 }
 
 static bool matches_type(Inference *inference, const Pattern *pattern, SourceType *type) {
   Checker *checker = inference->checker;
-  if (!unify(inference, type, pattern->type, pattern->span)) {
+  if (!unify_types(inference, type, pattern->type, pattern->span)) {
     REJECT(checker, CODE_TYPE, pattern->span, "this pattern is for `%s`, but the value is `%s`",
            show_type(checker, type), show_type(checker, pattern->type));
     return false;
@@ -36,7 +39,9 @@ static SourceTypes tuple_parts(Inference *inference, Pattern *pattern) {
   SourceTypes types = {0};
   for (size_t i = 0; i < pattern->parts.count; i++)
     VECTOR_PUSH(inference->arena, types, fresh_unknown(inference));
-  return matches_type(inference, pattern, compound_type(inference->checker, SOURCE_TUPLE, types)) ? types : (SourceTypes){0};
+  return matches_type(inference, pattern, compound_type(inference->checker, SOURCE_TUPLE, types))
+             ? types
+             : (SourceTypes){0};
 }
 
 static Entity *peek_constructor(Checker *checker, const Pattern *pattern, Space *space) {
@@ -72,7 +77,8 @@ static SourceTypes constructor_parts(Inference *inference, Pattern *pattern) {
     return types;
   Declaration *declaration = pattern->declaration = entity->declaration;
   pattern->variant = entity->variant;
-  SourceType *whole = declared_type(checker, SOURCE_DATA, declaration, fresh_arguments(inference, declaration));
+  SourceType *whole =
+      declared_type(checker, SOURCE_DATA, declaration, fresh_arguments(inference, declaration));
   if (!matches_type(inference, pattern, whole))
     return types;
   FOR_EACH (field, declaration->fields)
@@ -81,8 +87,9 @@ static SourceTypes constructor_parts(Inference *inference, Pattern *pattern) {
     FOR_EACH (type, declaration->variants.items[entity->variant]->types)
       VECTOR_PUSH(inference->arena, types, part_type(checker, whole, type));
   if (types.count != pattern->parts.count) {
-    Diagnostic *error = REJECT(checker, CODE_TYPE, pattern->span, "`%s` has %zu field%s, but this pattern has %zu",
-                               entity->name, types.count, plural(types.count), pattern->parts.count);
+    Diagnostic *error =
+        REJECT(checker, CODE_TYPE, pattern->span, "`%s` has %zu field%s, but this pattern has %zu",
+               entity->name, types.count, plural(types.count), pattern->parts.count);
     diagnostic_label(error, entity->span, "declared here");
   }
   return types;
@@ -95,7 +102,7 @@ static bool is_lone_name(const Pattern *pattern) {
 static void check_literal(Inference *inference, Pattern *pattern) {
   Expr *literal = pattern->literal;
   if (is_unsolved(inference, infer_expr(inference, literal, NULL)))
-    unify(inference, literal->type, basic_type(inference->checker, SOURCE_INT), literal->span);
+    unify_types(inference, literal->type, basic_type(inference->checker, SOURCE_INT), literal->span);
   matches_type(inference, pattern, literal->type);
 }
 

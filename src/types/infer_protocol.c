@@ -28,12 +28,12 @@ static void infer_protocol_call(Inference *inference, ProtocolStep *step, bool i
   Declaration *protocol = current_protocol(inference);
   Expr *call = step->value;
   step->kind = PROTOCOL_CALL;
-  if (!unify(inference, argument_of(call->type, 0), protocol->type, call->span))
+  if (!unify_types(inference, argument_of(call->type, 0), protocol->type, call->span))
     REJECT(checker, CODE_TYPE, call->span, "the messages of `%s` are `%s`, but those of `%s` are `%s`",
            call->declaration->name, show_type(checker, argument_of(call->type, 0)), protocol->name,
            show_type(checker, protocol->type));
-  SourceType *result =
-      instantiate_type(checker, call->declaration->signature->result->type, call->declaration, call->type_arguments);
+  SourceType *result = instantiate_type(checker, call->declaration->signature->result->type,
+                                        call->declaration, call->type_arguments);
   SourceType *own_result = protocol->signature->result->type;
   if (step->pattern)
     check_let_pattern(inference, step->pattern, result);
@@ -49,7 +49,8 @@ static void infer_binding_step(Inference *inference, ProtocolStep *step, bool is
   else if (step->kind == PROTOCOL_LET)
     check_let_pattern(inference, step->pattern, step->value->type);
   else if (!has_error)
-    REJECT(inference->checker, CODE_TYPE, step->value->span, "only a declared protocol can be called as a step");
+    REJECT(inference->checker, CODE_TYPE, step->value->span,
+           "only a declared protocol can be called as a step");
 }
 
 static void infer_blocks(Inference *inference, ProtocolStep *step, bool is_tail) {
@@ -74,7 +75,8 @@ static void infer_steps(Inference *inference, ProtocolSteps steps, bool is_tail)
     else if (step->kind == PROTOCOL_RETURN)
       check_term(inference, step->value, current_protocol(inference)->signature->result->type);
     else if (step->kind != PROTOCOL_DO)
-      check_term(inference, step->value, step->kind == PROTOCOL_IF ? basic_type(inference->checker, SOURCE_BOOL) : NULL);
+      check_term(inference, step->value,
+                 step->kind == PROTOCOL_IF ? basic_type(inference->checker, SOURCE_BOOL) : NULL);
     infer_blocks(inference, step, is_last);
   }
 }
@@ -82,8 +84,8 @@ static void infer_steps(Inference *inference, ProtocolSteps steps, bool is_tail)
 static bool always_returns(ProtocolSteps steps, bool is_tail) {
   FOR_EACH (step, steps) {
     bool is_last = is_tail && step_index + 1 == steps.count;
-    bool returns = step->kind == PROTOCOL_RETURN || (step->kind == PROTOCOL_CALL && !step->pattern && is_last) ||
-                   step->blocks.count > 0;
+    bool returns = step->kind == PROTOCOL_RETURN ||
+                   (step->kind == PROTOCOL_CALL && !step->pattern && is_last) || step->blocks.count > 0;
     FOR_EACH (block, step->blocks)
       returns = returns && always_returns(block, is_last && step->kind != PROTOCOL_DO);
     if (returns)
@@ -100,6 +102,6 @@ void infer_protocol(Inference *inference, Declaration *protocol) {
   close_scope(inference, scope, protocol->span);
   Local *result = protocol->signature->result;
   if (!is_unit_type(result->type) && !always_returns(protocol->steps, true))
-    REJECT(inference->checker, CODE_TYPE, result->span, "`%s` has a result, but a path through it ends without `return`",
-           protocol->name);
+    REJECT(inference->checker, CODE_TYPE, result->span,
+           "`%s` has a result, but a path through it ends without `return`", protocol->name);
 }

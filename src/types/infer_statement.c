@@ -44,14 +44,15 @@ static void infer_spawn(Inference *inference, Statement *spawn) {
   Expr *call = spawn->value;
   SourceType *annotated = annotated_type(inference, spawn);
   SourceType *result = infer_expr(inference, call, NULL);
-  bool is_call = call->kind == EXPR_CALL_GLOBAL
-                     ? is_procedure(call->declaration)
-                     : call->kind == EXPR_CALL_VALUE && has_kind(inference, call->callee->type, SOURCE_CLOSURE);
+  bool is_call = call->kind == EXPR_CALL_GLOBAL ? is_procedure(call->declaration)
+                                                : call->kind == EXPR_CALL_VALUE &&
+                                                      has_kind(inference, call->callee->type, SOURCE_CLOSURE);
   if (!is_call && !has_kind(inference, result, SOURCE_ERROR)) {
     REJECT(checker, CODE_TYPE, call->span, "`spawn` needs a call of a `fn` or a closure");
-  } else if (!unify(inference, result, checker->unit, call->span)) {
-    Diagnostic *error = REJECT(checker, CODE_TYPE, call->span, "a spawned call must return `()`, but this returns `%s`",
-                               show_type(checker, result));
+  } else if (!unify_types(inference, result, checker->unit, call->span)) {
+    Diagnostic *error =
+        REJECT(checker, CODE_TYPE, call->span, "a spawned call must return `()`, but this returns `%s`",
+               show_type(checker, result));
     diagnostic_remark(error, "help", "have it write its answer to a reference, or use `par`");
   }
   SourceType *thread = thread_type(inference, spawn->span);
@@ -65,7 +66,8 @@ static void reject_assignment(Inference *inference, const Statement *statement) 
   Expr *target = statement->target;
   Diagnostic *error;
   if (target->kind == EXPR_LOCAL) {
-    error = REJECT(checker, CODE_TYPE, target->span, "`%s` cannot be assigned, as it is not `let mut`", target->name);
+    error = REJECT(checker, CODE_TYPE, target->span, "`%s` cannot be assigned, as it is not `let mut`",
+                   target->name);
     diagnostic_label(error, target->local->span, "declared here");
   } else {
     error = REJECT(checker, CODE_TYPE, target->span, "only a `let mut` variable can be assigned with `=`");
@@ -107,10 +109,15 @@ static void infer_store(Inference *inference, Statement *statement) {
   if (!has_kind(inference, indexed, SOURCE_ARRAY)) {
     size_t error_count = checker->current->errors.list.count;
     contents = fresh_unknown(inference);
-    require_overload(inference, (Constraint){.overload = OVERLOAD_READ, .operation = "`:=`", .span = target->span,
-                                             .subject = target->type, .element = contents});
-    if (checker->current->errors.list.count > error_count && target->kind == EXPR_LOCAL && !is_address_type(target->type))
-      diagnostic_remark(VECTOR_LAST(checker->current->errors.list), "help", "a `let mut` variable is assigned with `=`");
+    require_overload(inference, (Constraint){.overload = OVERLOAD_READ,
+                                             .operation = "`:=`",
+                                             .span = target->span,
+                                             .subject = target->type,
+                                             .element = contents});
+    if (checker->current->errors.list.count > error_count && target->kind == EXPR_LOCAL &&
+        !is_address_type(target->type))
+      diagnostic_remark(VECTOR_LAST(checker->current->errors.list), "help",
+                        "a `let mut` variable is assigned with `=`");
   }
   check_expr(inference, statement->value, contents);
 }
@@ -146,8 +153,9 @@ static void infer_return(Inference *inference, Statement *statement) {
   SourceType *expected = inference->return_type ? inference->return_type : fresh_unknown(inference);
   if (statement->value)
     check_expr(inference, statement->value, expected);
-  else if (!unify(inference, checker->unit, expected, statement->span))
-    REJECT(checker, CODE_TYPE, statement->span, "this `return` needs a value of type `%s`", show_type(checker, expected));
+  else if (!unify_types(inference, checker->unit, expected, statement->span))
+    REJECT(checker, CODE_TYPE, statement->span, "this `return` needs a value of type `%s`",
+           show_type(checker, expected));
 }
 
 static void check_closed_assertion(Inference *inference, Expr *assertion) {
@@ -180,12 +188,14 @@ static void infer_proof_step(Inference *inference, Statement *statement) {
 
 static void infer_prove(Inference *inference, Statement *prove) {
   if (!is_wand(prove->value) && prove->value->kind != EXPR_FORALL)
-    REJECT(inference->checker, CODE_TYPE, prove->value->span, "`prove` needs a wand or a `forall`; use `assert` for the rest");
+    REJECT(inference->checker, CODE_TYPE, prove->value->span,
+           "`prove` needs a wand or a `forall`; use `assert` for the rest");
   check_closed_assertion(inference, prove->value);
   if (prove->target)
     check_closed_assertion(inference, prove->target);
   size_t scope = open_scope(inference);
-  for (Expr *goal = prove->value; goal->kind == EXPR_FORALL || goal->kind == EXPR_PURE; goal = operand_of(goal, 0))
+  for (Expr *goal = prove->value; goal->kind == EXPR_FORALL || goal->kind == EXPR_PURE;
+       goal = operand_of(goal, 0))
     FOR_EACH (binder, goal->binders) {
       binder->is_ghost = true;
       bind_local(inference, binder);

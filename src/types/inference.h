@@ -1,6 +1,6 @@
-// Type inference, which also rewrites expressions into their typed form. It is bidirectional: an expected type
-// is passed down as a hint, and unification solves the rest. The contracts of a module are inferred before its
-// bodies, because a call can name an implicit parameter.
+// Type inference, which also rewrites expressions into their typed form. It is bidirectional: an expected
+// type is passed down as a hint, and unification solves the rest. The contracts of a module are inferred
+// before its bodies, because a call can name an implicit parameter.
 #pragma once
 
 #include "types/namespaces.h"
@@ -84,9 +84,9 @@ typedef struct {
   Map waiting; // From an unknown to its Constraints.
   VECTOR(Agreement) agreements;
 
-  Locals binders;          // Each `?x` that no branch has claimed yet, and NULL for each `_`.
-  size_t branch_start;     // Where the bindings of the innermost branch of an assertion start in `trail`.
-  bool is_logic;           // In an assertion or anything pure, where no closure can be fitted.
+  Locals binders;      // Each `?x` that no branch has claimed yet, and NULL for each `_`.
+  size_t branch_start; // Where the bindings of the innermost branch of an assertion start in `trail`.
+  bool is_logic;       // In an assertion or anything pure, where no closure can be fitted.
   bool is_assertion;
   SourceType *return_type; // Or NULL.
   bool has_break;          // Since the start of the innermost loop.
@@ -106,7 +106,7 @@ bool is_unsolved(Inference *inference, SourceType *type);
 bool has_kind(Inference *inference, SourceType *type, SourceTypeKind kind);
 
 // Makes two types the same, if it can. Reports nothing but a limit.
-bool unify(Inference *inference, SourceType *first, SourceType *second, Span span);
+bool unify_types(Inference *inference, SourceType *first, SourceType *second, Span span);
 
 // The same, but reports a mismatch and returns it. Returns NULL otherwise.
 Diagnostic *expect_type(Inference *inference, Span span, SourceType *found, SourceType *expected);

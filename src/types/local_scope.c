@@ -34,7 +34,8 @@ Local *fresh_local(Inference *inference, const char *name, Span span, SourceType
 // One misspelt or missing declaration is one mistake, however often the name is used.
 static bool was_reported(Inference *inference, Path path) {
   Checker *checker = inference->checker;
-  const char *whole = arena_format(inference->arena, "%s.%s", path.qualifier ? path.qualifier : "", path.name);
+  const char *whole =
+      arena_format(inference->arena, "%s.%s", path.qualifier ? path.qualifier : "", path.name);
   uint64_t key = pointer_key(intern(checker->names, whole));
   bool is_repeated = map_get(&inference->unknown_names, key) == checker->current;
   map_put(inference->arena, &inference->unknown_names, key, checker->current);

@@ -82,7 +82,8 @@ static void collect_step(Walker *walker, ProtocolStep *step) {
 
 static void collect_mentions(Checker *checker) {
   Declaration *declaration = checker->current->declaration;
-  Collector collector = {{.checker = checker, .expr = collect_expr, .local = collect_local, .step = collect_step}, MENTION_USE};
+  Collector collector = {
+      {.checker = checker, .expr = collect_expr, .local = collect_local, .step = collect_step}, MENTION_USE};
   (is_rejected(checker->current) ? walk_heading : walk_declaration)(&collector.walker, declaration);
   if (declaration->type)
     mention_type(checker, declaration->type);
@@ -113,7 +114,8 @@ typedef struct {
 
 static void enter(Search *search, Summary *summary) {
   search->visit_count++;
-  search->visits[summary->position] = (Visit){.order = search->visit_count, .lowest = search->visit_count, .is_open = true};
+  search->visits[summary->position] =
+      (Visit){.order = search->visit_count, .lowest = search->visit_count, .is_open = true};
   VECTOR_PUSH(search->checker->arena, search->path, summary);
   VECTOR_PUSH(search->checker->arena, search->open, summary);
 }
@@ -160,7 +162,9 @@ static void advance(Search *search) {
 }
 
 Components find_components(Checker *checker, bool (*follows)(Mention mention)) {
-  Search search = {.checker = checker, .follows = follows, .visits = ARENA_ARRAY(checker->arena, Visit, checker->declared.count + 1)};
+  Search search = {.checker = checker,
+                   .follows = follows,
+                   .visits = ARENA_ARRAY(checker->arena, Visit, checker->declared.count + 1)};
   FOR_EACH (summary, checker->declared)
     summary->position = (uint32_t)summary_index;
   FOR_EACH (root, checker->declared) {

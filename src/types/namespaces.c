@@ -48,8 +48,10 @@ static void declare_entity(Checker *checker, Space space, Entity fields) {
 static void declare_variants(Checker *checker, Declaration *declaration) {
   FOR_EACH (variant, declaration->variants) {
     if (!isupper((unsigned char)variant->name[0]))
-      REJECT(checker, CODE_NAME, variant->span, "the constructor `%s` must start with a capital", variant->name);
-    declare_entity(checker, SPACE_VALUES, (Entity){variant->name, variant->span, declaration, variant_index, NULL});
+      REJECT(checker, CODE_NAME, variant->span, "the constructor `%s` must start with a capital",
+             variant->name);
+    declare_entity(checker, SPACE_VALUES,
+                   (Entity){variant->name, variant->span, declaration, variant_index, NULL});
   }
 }
 
@@ -82,7 +84,8 @@ static void declare_import(Checker *checker, Import *import, Diagnostics *diagno
   const char *qualifier = import->alias ? import->alias : intern(checker->names, import->module->name);
   Import *earlier = map_get(&names->modules, pointer_key(qualifier));
   if (earlier && earlier->module != import->module) {
-    Diagnostic *error = report_error(diagnostics, CODE_IMPORT, import->span, "two imports are named `%s`", qualifier);
+    Diagnostic *error =
+        report_error(diagnostics, CODE_IMPORT, import->span, "two imports are named `%s`", qualifier);
     diagnostic_label(error, earlier->span, "the first");
     diagnostic_remark(error, "help", "give one of them another name with `as`");
   }
@@ -211,8 +214,9 @@ static const char *standard_module_with(Checker *checker, const char *name) {
   } offers[] = {
       {"lock", " lock protects new_lock acquire try_acquire release "},
       {"thread", " thread joinable fork join "},
-      {"channel", " channel chan sender receiver is_chan history protocol_of is_trace new_chan send recv trace "
-                  "extend_trace "},
+      {"channel",
+       " channel chan sender receiver is_chan history protocol_of is_trace new_chan send recv trace "
+       "extend_trace "},
       {"session", " session endpoint follows new_session close "},
       {"pcms", " pcms excl agree frac max_nat auth "},
   };
@@ -232,12 +236,13 @@ static bool reject_hidden_name(Checker *checker, Space space, Path path) {
     const char *module = import->module->name;
     Diagnostic *error;
     if (is_exported(entity, space) && import->alias)
-      error = REJECT(checker, CODE_NAME, path.span, "`%s` is `%s.%s` here", path.name, import->alias, path.name);
+      error =
+          REJECT(checker, CODE_NAME, path.span, "`%s` is `%s.%s` here", path.name, import->alias, path.name);
     else if (entity->declaration->visibility == VISIBILITY_PRIVATE)
       error = REJECT(checker, CODE_NAME, path.span, "`%s` is private to `%s`", path.name, module);
     else
-      error = REJECT(checker, CODE_NAME, path.span, "`%s` is hidden, as `%s` is abstract outside `%s`", path.name,
-                     entity->declaration->name, module);
+      error = REJECT(checker, CODE_NAME, path.span, "`%s` is hidden, as `%s` is abstract outside `%s`",
+                     path.name, entity->declaration->name, module);
     diagnostic_label(error, entity->span, "declared here");
     return true;
   }
@@ -258,7 +263,8 @@ void reject_unknown_name(Checker *checker, Space space, Path path, const char *n
     error = REJECT(checker, CODE_NAME, path.span, "unknown module `%s`", path.qualifier);
   else
     error = REJECT(checker, CODE_NAME, path.span, "unknown %s `%s`", noun, path.name);
-  const char *module = qualifier ? NULL : standard_module_with(checker, lacks_module ? path.qualifier : path.name);
+  const char *module =
+      qualifier ? NULL : standard_module_with(checker, lacks_module ? path.qualifier : path.name);
   if (module) {
     diagnostic_remark(error, "help", "add `import %s;`", module);
   } else if (!lacks_module && may_suggest(checker)) {

@@ -21,11 +21,15 @@ typedef struct {
 #define KIND(name) (1u << SOURCE_##name)
 
 static const OverloadRule rules[] = {
-    [OVERLOAD_OWNED] = {"an address", KIND(REF) | KIND(MREF) | KIND(CELL) | KIND(ARRAY), SOURCE_REF, ADDRESS_EITHER},
-    [OVERLOAD_SHARED] = {"a `ref`, an `mref` or an array", KIND(REF) | KIND(MREF) | KIND(ARRAY), SOURCE_REF, ADDRESS_EITHER},
-    [OVERLOAD_READ] = {"a reference or a cell", KIND(REF) | KIND(MREF) | KIND(CELL), SOURCE_REF, ADDRESS_EITHER},
+    [OVERLOAD_OWNED] = {"an address", KIND(REF) | KIND(MREF) | KIND(CELL) | KIND(ARRAY), SOURCE_REF,
+                        ADDRESS_EITHER},
+    [OVERLOAD_SHARED] = {"a `ref`, an `mref` or an array", KIND(REF) | KIND(MREF) | KIND(ARRAY), SOURCE_REF,
+                         ADDRESS_EITHER},
+    [OVERLOAD_READ] = {"a reference or a cell", KIND(REF) | KIND(MREF) | KIND(CELL), SOURCE_REF,
+                       ADDRESS_EITHER},
     [OVERLOAD_EXCHANGED] = {"a `ref` or an `mref`", KIND(REF) | KIND(MREF), SOURCE_REF, ADDRESS_EITHER},
-    [OVERLOAD_FREED] = {"a `ref`, a cell or an array", KIND(REF) | KIND(CELL) | KIND(ARRAY), SOURCE_REF, ADDRESS_EITHER},
+    [OVERLOAD_FREED] = {"a `ref`, a cell or an array", KIND(REF) | KIND(CELL) | KIND(ARRAY), SOURCE_REF,
+                        ADDRESS_EITHER},
     [OVERLOAD_REF] = {"a `ref`", KIND(REF), SOURCE_REF, ADDRESS_CONCRETE},
     [OVERLOAD_GHOST_REF] = {"a `gref`", KIND(REF), SOURCE_REF, ADDRESS_GHOST},
     [OVERLOAD_MONOTONIC] = {"an `mref` or a `gmref`", KIND(MREF), SOURCE_UNKNOWN, ADDRESS_EITHER},
@@ -37,13 +41,16 @@ static const OverloadRule rules[] = {
     [OVERLOAD_SET] = {"a set", KIND(SET), SOURCE_SET, ADDRESS_EITHER},
     [OVERLOAD_MAP] = {"a map", KIND(MAP), SOURCE_MAP, ADDRESS_EITHER},
     [OVERLOAD_PROT] = {"a protocol", KIND(PROT), SOURCE_PROT, ADDRESS_EITHER},
-    [OVERLOAD_MEASURED] = {"a sequence, an array, a set or a map", KIND(SEQ) | KIND(ARRAY) | KIND(SET) | KIND(MAP), SOURCE_SEQ, ADDRESS_EITHER},
-    [OVERLOAD_INDEXED] = {"a sequence, an array or a map", KIND(SEQ) | KIND(ARRAY) | KIND(MAP), SOURCE_SEQ, ADDRESS_EITHER},
+    [OVERLOAD_MEASURED] = {"a sequence, an array, a set or a map",
+                           KIND(SEQ) | KIND(ARRAY) | KIND(SET) | KIND(MAP), SOURCE_SEQ, ADDRESS_EITHER},
+    [OVERLOAD_INDEXED] = {"a sequence, an array or a map", KIND(SEQ) | KIND(ARRAY) | KIND(MAP), SOURCE_SEQ,
+                          ADDRESS_EITHER},
     [OVERLOAD_UPDATED] = {"a sequence or a map", KIND(SEQ) | KIND(MAP), SOURCE_SEQ, ADDRESS_EITHER},
     [OVERLOAD_SLICED] = {"a sequence or an array", KIND(SEQ) | KIND(ARRAY), SOURCE_SEQ, ADDRESS_EITHER},
     [OVERLOAD_JOINED] = {"sequences or strings", KIND(SEQ) | KIND(STRING), SOURCE_SEQ, ADDRESS_EITHER},
     [OVERLOAD_KEYED] = {"a set or a map", KIND(SET) | KIND(MAP), SOURCE_SET, ADDRESS_EITHER},
-    [OVERLOAD_SEARCHED] = {"a set, a map or a string", KIND(SET) | KIND(MAP) | KIND(STRING), SOURCE_SET, ADDRESS_EITHER},
+    [OVERLOAD_SEARCHED] = {"a set, a map or a string", KIND(SET) | KIND(MAP) | KIND(STRING), SOURCE_SET,
+                           ADDRESS_EITHER},
     [OVERLOAD_FIELD] = {"a struct or a tuple", 0, SOURCE_UNKNOWN, ADDRESS_EITHER},
     [OVERLOAD_ASSERTION] = {"an assertion", 0, SOURCE_SLPROP, ADDRESS_EITHER},
 };
@@ -51,14 +58,15 @@ static const OverloadRule rules[] = {
 static void give_up(Inference *inference, const Constraint *constraint) {
   SourceType *error = basic_type(inference->checker, SOURCE_ERROR);
   if (constraint->key)
-    unify(inference, constraint->key, error, constraint->span);
+    unify_types(inference, constraint->key, error, constraint->span);
   if (constraint->element)
-    unify(inference, constraint->element, error, constraint->span);
+    unify_types(inference, constraint->element, error, constraint->span);
 }
 
 static void reject_field(Inference *inference, SourceType *type, const char *name, Span span) {
   Checker *checker = inference->checker;
-  Diagnostic *error = REJECT(checker, CODE_TYPE, span, "`%s` has no field `%s`", show_type(checker, type), name);
+  Diagnostic *error =
+      REJECT(checker, CODE_TYPE, span, "`%s` has no field `%s`", show_type(checker, type), name);
   if (type->kind == SOURCE_REF || type->kind == SOURCE_MREF) {
     diagnostic_remark(error, "help", "read the reference first: `(!r).%s`", name);
   } else if (type->kind == SOURCE_DATA) {
@@ -97,7 +105,8 @@ static SourceType *field_type(Inference *inference, const Constraint *constraint
   }
   if (subject->kind == SOURCE_TUPLE && expr->index < subject->arguments.count)
     return subject->arguments.items[expr->index];
-  REJECT(checker, CODE_TYPE, expr->span, "`%s` has no component %u", show_type(checker, subject), expr->index);
+  REJECT(checker, CODE_TYPE, expr->span, "`%s` has no component %u", show_type(checker, subject),
+         expr->index);
   return NULL;
 }
 
@@ -125,8 +134,9 @@ static const char *advice_for(const Constraint *constraint, const SourceType *su
 
 static void reject_subject(Inference *inference, const Constraint *constraint, SourceType *subject) {
   Checker *checker = inference->checker;
-  Diagnostic *error = REJECT(checker, CODE_TYPE, constraint->span, "%s needs %s, but this is `%s`", constraint->operation,
-                             rules[constraint->overload].description, show_type(checker, subject));
+  Diagnostic *error =
+      REJECT(checker, CODE_TYPE, constraint->span, "%s needs %s, but this is `%s`", constraint->operation,
+             rules[constraint->overload].description, show_type(checker, subject));
   const char *advice = advice_for(constraint, subject);
   if (advice)
     diagnostic_remark(error, "help", "%s", advice);
@@ -227,8 +237,8 @@ void settle_all_constraints(Inference *inference) {
   FOR_EACH (constraint, inference->constraints)
     if (!constraint->is_settled && !is_rejected(checker->current)) {
       Diagnostic *error = REJECT(checker, CODE_TYPE, constraint->span, "the type of this cannot be inferred");
-      diagnostic_remark(error, "help", "%s needs %s; annotate the variable with its type", constraint->operation,
-                        rules[constraint->overload].description);
+      diagnostic_remark(error, "help", "%s needs %s; annotate the variable with its type",
+                        constraint->operation, rules[constraint->overload].description);
     }
   inference->constraints.count = 0;
 }

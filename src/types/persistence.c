@@ -40,7 +40,10 @@ void check_persistence(Checker *checker) {
   const Expr *part = declaration->is_persistent ? find_exclusive(declaration->body) : NULL;
   if (!part)
     return;
-  Diagnostic *error = REJECT(checker, CODE_LAW, part->span, "`%s` is declared `persistent`, but this part cannot be duplicated",
-                             declaration->name);
-  diagnostic_remark(error, "note", "it may hold only booleans, `inv`, `observed` and `persistent` predicates, and no `-*` or `forall`");
+  Diagnostic *error =
+      REJECT(checker, CODE_LAW, part->span,
+             "`%s` is declared `persistent`, but this part cannot be duplicated", declaration->name);
+  diagnostic_remark(
+      error, "note",
+      "it may hold only booleans, `inv`, `observed` and `persistent` predicates, and no `-*` or `forall`");
 }

@@ -28,9 +28,9 @@ typedef struct {
   const char *name; // Of the term or assertion, for messages.
   bool allows_names;
   bool allows_wildcards;
-  bool is_tested;   // In a condition, where a value found by matching would mean nothing.
+  bool is_tested; // In a condition, where a value found by matching would mean nothing.
   bool allows_old;
-  bool only_lemmas; // In the block of a `prove forall`.
+  bool only_lemmas;               // In the block of a `prove forall`.
   const char *without_invariants; // What the code is, if it may open none.
   DiagnosticCode invariant_code;
   Loop *loop;
@@ -45,7 +45,7 @@ typedef struct {
   Walker walker;
   Place place;
   size_t variable_count; // The mutable ones so far.
-  Map numbers;      // From the id of one of those to how many there were before it.
+  Map numbers;           // From the id of one of those to how many there were before it.
   size_t effect_count;
 } Placement;
 
@@ -54,9 +54,9 @@ typedef struct {
 static bool is_proposition(const Expr *expr) {
   if (kind_of(expr->type) != SOURCE_SLPROP || expr->kind == EXPR_PURE || expr->kind == EXPR_EMP)
     return true;
-  bool is_connective = (expr->kind == EXPR_BINARY && expr->operation != OPERATOR_WAND) || expr->kind == EXPR_IF ||
-                       expr->kind == EXPR_MATCH || expr->kind == EXPR_BLOCK || expr->kind == EXPR_EXISTS ||
-                       expr->kind == EXPR_FORALL;
+  bool is_connective = (expr->kind == EXPR_BINARY && expr->operation != OPERATOR_WAND) ||
+                       expr->kind == EXPR_IF || expr->kind == EXPR_MATCH || expr->kind == EXPR_BLOCK ||
+                       expr->kind == EXPR_EXISTS || expr->kind == EXPR_FORALL;
   FOR_EACH (operand, expr->operands)
     is_connective = is_connective && is_proposition(operand);
   return is_connective;
@@ -127,9 +127,11 @@ static void place_clauses(Placement *placement, Clauses clauses, bool is_pure) {
     if (is_pure)
       place_root(placement, clause.expr, MODE_PURE, "the contract of a `pure fn`", false);
     else
-      place_root(placement, clause.expr, MODE_ASSERTION, "an assertion", clause.kind != CLAUSE_OPENS && clause.kind != CLAUSE_DECREASES);
+      place_root(placement, clause.expr, MODE_ASSERTION, "an assertion",
+                 clause.kind != CLAUSE_OPENS && clause.kind != CLAUSE_DECREASES);
     if (clause.kind == CLAUSE_DECREASES && !is_measure_type(clause.expr->type))
-      REJECT(checker, CODE_TYPE, clause.expr->span, "a measure is an `int`, a datatype or a tuple of those, not `%s`",
+      REJECT(checker, CODE_TYPE, clause.expr->span,
+             "a measure is an `int`, a datatype or a tuple of those, not `%s`",
              show_type(checker, clause.expr->type));
   }
   placement->place.allows_old = allowed_old;
@@ -183,8 +185,9 @@ static void check_capture(Placement *placement, const Expr *use) {
   Barrier closure = placement->place.for_reads;
   if (!is_declared_before(placement, use->local, closure.variable_count))
     return;
-  Diagnostic *error = MISPLACED(placement, CODE_TYPE, use->span, "%s cannot capture the `let mut` variable `%s`",
-                                closure.name, use->local->name);
+  Diagnostic *error =
+      MISPLACED(placement, CODE_TYPE, use->span, "%s cannot capture the `let mut` variable `%s`",
+                closure.name, use->local->name);
   diagnostic_label(error, use->local->span, "declared here");
   diagnostic_remark(error, "help", "copy it with a plain `let`, or keep it in a reference");
 }
@@ -193,12 +196,16 @@ static void check_binder(Placement *placement, const Expr *expr) {
   const Place *place = &placement->place;
   if (expr->kind == EXPR_BINDER ? place->allows_names : place->allows_wildcards)
     return;
-  const char *shown = expr->kind == EXPR_BINDER ? arena_format(placement->walker.checker->arena, "?%s", expr->name) : "_";
+  const char *shown =
+      expr->kind == EXPR_BINDER ? arena_format(placement->walker.checker->arena, "?%s", expr->name) : "_";
   if (place->is_tested) {
-    Diagnostic *error = MISPLACED(placement, CODE_TYPE, expr->span, "`%s` cannot be found by matching here", shown);
+    Diagnostic *error =
+        MISPLACED(placement, CODE_TYPE, expr->span, "`%s` cannot be found by matching here", shown);
     diagnostic_remark(error, "help", "to test the shape of a value, use `match`");
   } else if (expr->kind == EXPR_BINDER && place->mode == MODE_ASSERTION) {
-    Diagnostic *error = MISPLACED(placement, CODE_TYPE, expr->span, "`%s` binds outward, but this is not inside a contract, `assert` or `pred`", shown);
+    Diagnostic *error =
+        MISPLACED(placement, CODE_TYPE, expr->span,
+                  "`%s` binds outward, but this is not inside a contract, `assert` or `pred`", shown);
     diagnostic_remark(error, "help", "write `_`, or `exists %s :: ...`", expr->name);
   } else {
     MISPLACED(placement, CODE_TYPE, expr->span, "`%s` has a meaning only in an assertion", shown);
@@ -211,22 +218,26 @@ static bool is_heap_read(const Expr *expr) {
 
 // What the expression is called in a message, if it is itself more than a term; and otherwise NULL.
 static const char *effect_name(Checker *checker, const Expr *expr) {
-  static const char *const names[] = {[EXPR_PAR] = "`par`", [EXPR_CLOSURE] = "a closure", [EXPR_WITH_INVARIANT] = "`with_invariant`",
-                                      [EXPR_FRAME] = "`frame`", [EXPR_DO] = "`do`", [EXPR_FIT] = "a closure"};
+  static const char *const names[] = {
+      [EXPR_PAR] = "`par`",     [EXPR_CLOSURE] = "a closure", [EXPR_WITH_INVARIANT] = "`with_invariant`",
+      [EXPR_FRAME] = "`frame`", [EXPR_DO] = "`do`",           [EXPR_FIT] = "a closure"};
   if (is_heap_read(expr))
     return "a read";
   if (is_action(expr))
     return arena_format(checker->arena, "the action `%s`", builtin_spelling(expr->builtin));
   if ((expr->kind == EXPR_CALL_GLOBAL || expr->kind == EXPR_GLOBAL) && is_procedure(expr->declaration))
-    return arena_format(checker->arena, "the `%s` `%s`", function_keyword(expr->declaration->signature->kind), expr->declaration->name);
+    return arena_format(checker->arena, "the `%s` `%s`", function_keyword(expr->declaration->signature->kind),
+                        expr->declaration->name);
   return called_procedure(expr) ? "a call of a closure" : names[expr->kind];
 }
 
 static void check_read_in_logic(Placement *placement, const Expr *read) {
   if (placement->place.mode == MODE_PURE) {
-    MISPLACED(placement, CODE_FRAMING, read->span, "%s owns nothing, so it cannot read the heap", placement->place.name);
+    MISPLACED(placement, CODE_FRAMING, read->span, "%s owns nothing, so it cannot read the heap",
+              placement->place.name);
   } else if (kind_of(operand_of(read, 0)->type) == SOURCE_CELL) {
-    Diagnostic *error = MISPLACED(placement, CODE_FRAMING, read->span, "an assertion cannot read a `cell`, since others may change it");
+    Diagnostic *error = MISPLACED(placement, CODE_FRAMING, read->span,
+                                  "an assertion cannot read a `cell`, since others may change it");
     diagnostic_remark(error, "help", "`c |-> ?v` names the part that is known");
   }
 }
@@ -234,14 +245,18 @@ static void check_read_in_logic(Placement *placement, const Expr *read) {
 static void reject_effect(Placement *placement, const Expr *expr, const char *name) {
   const Declaration *current = placement->walker.checker->current->declaration;
   bool is_circular = expr->declaration == current && current->signature->kind == FUNCTION_GHOST;
-  Diagnostic *error = MISPLACED(placement, is_circular ? CODE_TERMINATION : CODE_GHOST, expr->span, "%s cannot stand in %s", name, placement->place.name);
+  Diagnostic *error = MISPLACED(placement, is_circular ? CODE_TERMINATION : CODE_GHOST, expr->span,
+                                "%s cannot stand in %s", name, placement->place.name);
   if (expr->kind == EXPR_CALL_GLOBAL)
     diagnostic_remark(error, "help", "only a `pure fn` or a `pred` can be called here");
 }
 
 static void reject_in_forall(Placement *placement, Span span, const char *name) {
-  Diagnostic *error = MISPLACED(placement, CODE_GHOST, span, "%s cannot stand in the block of `prove forall`", name);
-  diagnostic_remark(error, "note", "the block is about every value at once, so it may only assert, fold, unfold and call lemmas that own nothing");
+  Diagnostic *error =
+      MISPLACED(placement, CODE_GHOST, span, "%s cannot stand in the block of `prove forall`", name);
+  diagnostic_remark(error, "note",
+                    "the block is about every value at once, so it may only assert, fold, unfold and call "
+                    "lemmas that own nothing");
 }
 
 static bool opens_invariant(const Expr *expr) {
@@ -269,10 +284,12 @@ static bool check_effect(Placement *placement, const Expr *expr) {
   }
   placement->effect_count++;
   const Signature *callee = called_procedure(expr);
-  if (place->only_lemmas && (callee ? !has_pure_contract(callee) : is_action(expr) || expr->kind == EXPR_WITH_INVARIANT))
+  if (place->only_lemmas &&
+      (callee ? !has_pure_contract(callee) : is_action(expr) || expr->kind == EXPR_WITH_INVARIANT))
     reject_in_forall(placement, expr->span, name);
   else if (place->without_invariants && opens_invariant(expr))
-    MISPLACED(placement, place->invariant_code, expr->span, "%s cannot open an invariant", place->without_invariants);
+    MISPLACED(placement, place->invariant_code, expr->span, "%s cannot open an invariant",
+              place->without_invariants);
   return true;
 }
 
@@ -298,13 +315,16 @@ static bool starts_assertion(const Place *place, const Expr *expr) {
 static bool is_tested_operand(const Expr *expr, size_t index) {
   bool is_binary = expr->kind == EXPR_BINARY;
   return expr->kind == EXPR_NOT || (is_binary && expr->operation == OPERATOR_NOT_EQUAL) ||
-         (index == 0 && (expr->kind == EXPR_IF || expr->kind == EXPR_MATCH || (is_binary && expr->operation == OPERATOR_IMPLIES)));
+         (index == 0 && (expr->kind == EXPR_IF || expr->kind == EXPR_MATCH ||
+                         (is_binary && expr->operation == OPERATOR_IMPLIES)));
 }
 
 static bool has_branches(const Expr *expr) {
-  bool splits = expr->kind == EXPR_BINARY && expr->operation != OPERATOR_STAR && expr->operation != OPERATOR_AND;
-  return kind_of(expr->type) == SOURCE_SLPROP && (splits || expr->kind == EXPR_IF || expr->kind == EXPR_MATCH ||
-                                                  expr->kind == EXPR_EXISTS || expr->kind == EXPR_FORALL);
+  bool splits =
+      expr->kind == EXPR_BINARY && expr->operation != OPERATOR_STAR && expr->operation != OPERATOR_AND;
+  return kind_of(expr->type) == SOURCE_SLPROP &&
+         (splits || expr->kind == EXPR_IF || expr->kind == EXPR_MATCH || expr->kind == EXPR_EXISTS ||
+          expr->kind == EXPR_FORALL);
 }
 
 static void forbid_binders(Place *place) {
@@ -364,7 +384,8 @@ static void place_expr(Walker *walker, Expr *expr) {
   if (expr->kind == EXPR_BINDER || expr->kind == EXPR_WILDCARD)
     check_binder(placement, expr);
   if (expr->kind == EXPR_CALL_BUILTIN && expr->builtin == BUILTIN_OLD && !outer.allows_old)
-    MISPLACED(placement, CODE_TYPE, expr->span, "`old` has a meaning only in the `ensures` of something that owns state");
+    MISPLACED(placement, CODE_TYPE, expr->span,
+              "`old` has a meaning only in the `ensures` of something that owns state");
   if (starts_assertion(&outer, expr))
     enter_logic(placement, MODE_ASSERTION, "an assertion");
   if (placement->place.mode == MODE_ASSERTION && kind_of(expr->type) == SOURCE_SLPROP)
@@ -379,12 +400,15 @@ static void check_assignment(Placement *placement, const Statement *assignment) 
   Local *variable = assignment->target->local;
   Barrier confinement = placement->place.for_assignments;
   if (is_declared_before(placement, variable, confinement.variable_count)) {
-    Diagnostic *error = MISPLACED(placement, CODE_TYPE, assignment->target->span, "%s cannot assign to `%s`, which is declared outside it", confinement.name, variable->name);
+    Diagnostic *error =
+        MISPLACED(placement, CODE_TYPE, assignment->target->span,
+                  "%s cannot assign to `%s`, which is declared outside it", confinement.name, variable->name);
     diagnostic_label(error, variable->span, "declared here");
   }
   Arena *arena = placement->walker.checker->arena;
   for (Loop *loop = placement->place.loop;
-       loop && is_declared_before(placement, variable, loop->variable_count) && !map_get(&loop->is_assigned, variable->id);
+       loop && is_declared_before(placement, variable, loop->variable_count) &&
+       !map_get(&loop->is_assigned, variable->id);
        loop = loop->outer) {
     map_put(arena, &loop->is_assigned, variable->id, variable);
     VECTOR_PUSH(arena, loop->statement->assigned, variable);
@@ -446,8 +470,12 @@ static bool check_statement_kind(Placement *placement, const Statement *statemen
       (kind == STATEMENT_ASSERT && place->mode == MODE_PURE))
     return true;
   bool is_step = kind == STATEMENT_STORE || kind == STATEMENT_SPAWN;
-  Diagnostic *error = MISPLACED(placement, is_step ? CODE_GHOST : CODE_TYPE, statement->span, "%s cannot stand in %s",
-                                is_loop ? "a loop" : kind == STATEMENT_STORE ? "a write" : "this statement", place->name);
+  Diagnostic *error =
+      MISPLACED(placement, is_step ? CODE_GHOST : CODE_TYPE, statement->span, "%s cannot stand in %s",
+                is_loop                   ? "a loop"
+                : kind == STATEMENT_STORE ? "a write"
+                                          : "this statement",
+                place->name);
   if (is_loop)
     diagnostic_remark(error, "help", "use a recursive `pure fn`");
   return false;
@@ -501,8 +529,12 @@ static void place_step(Walker *walker, ProtocolStep *step) {
 
 void check_placement(Checker *checker) {
   Declaration *declaration = checker->current->declaration;
-  Placement placement = {.walker = {.checker = checker, .expr = place_expr, .statement = place_statement,
-                                    .signature = place_closure_type, .step = place_step, .local = note_local}};
+  Placement placement = {.walker = {.checker = checker,
+                                    .expr = place_expr,
+                                    .statement = place_statement,
+                                    .signature = place_closure_type,
+                                    .step = place_step,
+                                    .local = note_local}};
   walk_heading(&placement.walker, declaration);
   walk_steps(&placement.walker, declaration->steps);
   if (declaration->kind == DECLARATION_PREDICATE)

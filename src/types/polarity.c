@@ -1,8 +1,8 @@
 // Positivity of assertions. A recursive predicate is a least fixed point, which exists only if its body is
 // monotone in it; a quantifier over assertions, and `payload` in a protocol, could tie the same knot.
 //
-// The polarity of an occurrence is relative to where its subject is bound. So the walk keeps the depths of the
-// innermost `inv` and the innermost negative position, and compares them with the depth of the binding.
+// The polarity of an occurrence is relative to where its subject is bound. So the walk keeps the depths of
+// the innermost `inv` and the innermost negative position, and compares them with the depth of the binding.
 #include "types/mentions.h"
 #include "types/rules.h"
 #include "types/usage.h"
@@ -107,8 +107,9 @@ static void reject_negative(Checker *checker, Span span, const char *subject) {
   if (is_rejected(checker->current))
     return;
   Diagnostic *error = REJECT(checker, CODE_POSITIVITY, span, "%s occurs negatively here", subject);
-  diagnostic_remark(error, "note", "negative is left of `-*`, or in an argument of a function value, a `pure fn`, a "
-                                   "constructor or a predicate that uses it so; anything inside `inv` is fine");
+  diagnostic_remark(error, "note",
+                    "negative is left of `-*`, or in an argument of a function value, a `pure fn`, a "
+                    "constructor or a predicate that uses it so; anything inside `inv` is fine");
 }
 
 static void note_payload(Survey *survey, Polarity inner, const Expr *expr) {
@@ -131,9 +132,11 @@ static void survey_mention(Survey *survey, const Expr *expr) {
   if (declaration->kind == DECLARATION_PROTOCOL || is_procedure(declaration))
     return;
   note_payload(survey, summary_of(checker, declaration)->payload_polarity, expr);
-  if (declaration->kind == DECLARATION_PREDICATE && checker->current->declaration->kind == DECLARATION_PREDICATE &&
+  if (declaration->kind == DECLARATION_PREDICATE &&
+      checker->current->declaration->kind == DECLARATION_PREDICATE &&
       is_on_current_cycle(checker, declaration) && polarity_since(survey, 0) == POLARITY_NEGATIVE)
-    reject_negative(checker, expr->span, arena_format(checker->arena, "the recursive predicate `%s`", declaration->name));
+    reject_negative(checker, expr->span,
+                    arena_format(checker->arena, "the recursive predicate `%s`", declaration->name));
 }
 
 static Polarity operand_polarity(Checker *checker, const Expr *expr, size_t index) {
@@ -141,7 +144,9 @@ static Polarity operand_polarity(Checker *checker, const Expr *expr, size_t inde
   case EXPR_BINARY:
     if (kind_of(expr->type) != SOURCE_SLPROP)
       return POLARITY_NEGATIVE;
-    return index == 0 && (expr->operation == OPERATOR_WAND || expr->operation == OPERATOR_IMPLIES) ? POLARITY_NEGATIVE : POLARITY_POSITIVE;
+    return index == 0 && (expr->operation == OPERATOR_WAND || expr->operation == OPERATOR_IMPLIES)
+               ? POLARITY_NEGATIVE
+               : POLARITY_POSITIVE;
   case EXPR_IF:
     return index == 0 ? POLARITY_NEGATIVE : POLARITY_POSITIVE;
   case EXPR_FIELD:
@@ -174,7 +179,8 @@ static Polarity operand_polarity(Checker *checker, const Expr *expr, size_t inde
 static void survey_match(Survey *survey, Expr *match) {
   FOR_EACH (pattern, match->patterns) {
     bind_pattern(survey, pattern);
-    survey_at(survey, operand_of(match, pattern_index + 1), POLARITY_POSITIVE, kind_of(match->type) == SOURCE_SLPROP);
+    survey_at(survey, operand_of(match, pattern_index + 1), POLARITY_POSITIVE,
+              kind_of(match->type) == SOURCE_SLPROP);
   }
   survey_matched(survey, operand_of(match, 0), match->patterns);
 }
@@ -220,9 +226,11 @@ static void quantify(Survey *survey, Local *local, size_t depth) {
 }
 
 static void survey_operands(Survey *survey, Expr *expr) {
-  bool is_joined = expr->kind == EXPR_BINARY && (expr->operation == OPERATOR_STAR || expr->operation == OPERATOR_AND);
+  bool is_joined =
+      expr->kind == EXPR_BINARY && (expr->operation == OPERATOR_STAR || expr->operation == OPERATOR_AND);
   bool has_branches = kind_of(expr->type) == SOURCE_SLPROP && !is_joined &&
-                      (expr->kind == EXPR_BINARY || expr->kind == EXPR_IF || expr->kind == EXPR_EXISTS || expr->kind == EXPR_FORALL);
+                      (expr->kind == EXPR_BINARY || expr->kind == EXPR_IF || expr->kind == EXPR_EXISTS ||
+                       expr->kind == EXPR_FORALL);
   FOR_EACH (operand, expr->operands)
     survey_at(survey, operand, operand_polarity(survey->walker.checker, expr, operand_index), has_branches);
 }
@@ -277,7 +285,8 @@ static void check_quantified(Survey *survey, const Local *local) {
   if (occurrences->polarity != POLARITY_NEGATIVE)
     return;
   if (parts_of(checker, local->type) & PART_SLPROP)
-    reject_negative(checker, occurrences->worst, arena_format(checker->arena, "`%s`, which ranges over assertions,", local->name));
+    reject_negative(checker, occurrences->worst,
+                    arena_format(checker->arena, "`%s`, which ranges over assertions,", local->name));
   else
     survey->has_changed |= note_usage(checker, local->type, USAGE_QUANTIFIES);
 }
@@ -285,14 +294,19 @@ static void check_quantified(Survey *survey, const Local *local) {
 bool check_polarity(Checker *checker) {
   Summary *summary = checker->current;
   Declaration *declaration = summary->declaration;
-  Survey survey = {.walker = {.checker = checker, .expr = survey_expr, .statement = survey_statement,
-                              .signature = survey_signature, .step = survey_step}};
+  Survey survey = {.walker = {.checker = checker,
+                              .expr = survey_expr,
+                              .statement = survey_statement,
+                              .signature = survey_signature,
+                              .step = survey_step}};
   walk_declaration(&survey.walker, declaration);
   FOR_EACH (local, survey.quantified)
     check_quantified(&survey, local);
   if (declaration->kind == DECLARATION_PREDICATE)
     FOR_EACH (parameter, declaration->signature->parameters) {
-      Polarity polarity = may_hold_slprop(checker, parameter->type) ? occurrences_of(&survey, parameter)->polarity : POLARITY_NEGATIVE;
+      Polarity polarity = may_hold_slprop(checker, parameter->type)
+                              ? occurrences_of(&survey, parameter)->polarity
+                              : POLARITY_NEGATIVE;
       survey.has_changed |= polarity > summary->polarities[parameter_index];
       summary->polarities[parameter_index] = worse(polarity, summary->polarities[parameter_index]);
     }

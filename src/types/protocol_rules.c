@@ -21,8 +21,9 @@ static void check_independent(Checker *checker, Expr *expr) {
   const Expr *mention = find_recursive_mention(checker, expr);
   if (!mention)
     return;
-  Diagnostic *error = REJECT(checker, CODE_POSITIVITY, mention->span, "the steps of `%s` cannot depend on `%s` itself",
-                             checker->current->declaration->name, checker->current->declaration->name);
+  Diagnostic *error =
+      REJECT(checker, CODE_POSITIVITY, mention->span, "the steps of `%s` cannot depend on `%s` itself",
+             checker->current->declaration->name, checker->current->declaration->name);
   diagnostic_remark(error, "note", "a protocol may recur only as a last step, or inside a `with` clause");
 }
 
@@ -32,9 +33,11 @@ static Paths check_call(Checker *checker, const ProtocolStep *step, Paths paths,
     check_independent(checker, argument);
   bool is_recursive = is_on_current_cycle(checker, callee);
   if (is_recursive && (!is_tail || step->pattern))
-    REJECT(checker, CODE_TERMINATION, step->span, "the recursive call of `%s` has to be the last step", callee->name);
+    REJECT(checker, CODE_TERMINATION, step->span, "the recursive call of `%s` has to be the last step",
+           callee->name);
   else if (is_recursive && paths.is_reached && !paths.has_message)
-    REJECT(checker, CODE_TERMINATION, step->span, "`%s` can come round again without a message", callee->name);
+    REJECT(checker, CODE_TERMINATION, step->span, "`%s` can come round again without a message",
+           callee->name);
   if (is_recursive || summary_of(checker, callee)->always_communicates)
     paths.has_message = paths.has_round_message = true;
   return paths;
@@ -55,7 +58,8 @@ static Paths check_loop(Guardedness *guardedness, const ProtocolStep *loop, Path
   paths.has_round_message = false;
   paths = check_steps(guardedness, loop->blocks.items[0], paths, false);
   if (paths.is_reached && !paths.has_round_message)
-    REJECT(guardedness->checker, CODE_TERMINATION, loop->span, "this `do` can come round again without a message");
+    REJECT(guardedness->checker, CODE_TERMINATION, loop->span,
+           "this `do` can come round again without a message");
   paths.has_message = paths.has_round_message = true;
   return paths;
 }
@@ -83,6 +87,8 @@ static Paths check_steps(Guardedness *guardedness, ProtocolSteps steps, Paths pa
 
 void check_protocol(Checker *checker) {
   Guardedness guardedness = {.checker = checker};
-  Paths end = check_steps(&guardedness, checker->current->declaration->steps, (Paths){.is_reached = true}, true);
-  checker->current->always_communicates = !guardedness.returns_silently && (!end.is_reached || end.has_message);
+  Paths end =
+      check_steps(&guardedness, checker->current->declaration->steps, (Paths){.is_reached = true}, true);
+  checker->current->always_communicates =
+      !guardedness.returns_silently && (!end.is_reached || end.has_message);
 }

@@ -26,7 +26,8 @@ void check_datatypes(Checker *checker);
 // polarity.c: recursive predicates, quantified assertions and payloads occur only positively.
 bool check_polarity(Checker *checker);
 
-// storability.c: types are well formed, PCMs are PCMs, and `ghost fn` and `atomic fn` types stay second class.
+// storability.c: types are well formed, PCMs are PCMs, and `ghost fn` and `atomic fn` types stay second
+// class.
 bool check_storability(Checker *checker);
 
 // computability.c: code that runs has no unbounded quantifier.

@@ -29,8 +29,8 @@ static void check_generics(Checker *checker, const Declaration *declaration) {
 static void forbid_implicits(Checker *checker, Locals locals) {
   FOR_EACH (local, locals)
     if (local->is_implicit)
-      REJECT(checker, CODE_TYPE, local->span, "`?%s` cannot be implicit, as there is no ownership to find it from",
-             local->name);
+      REJECT(checker, CODE_TYPE, local->span,
+             "`?%s` cannot be implicit, as there is no ownership to find it from", local->name);
 }
 
 static void resolve_fields(Checker *checker, Declaration *structure) {
@@ -90,7 +90,8 @@ static void order_members(Checker *checker, Declaration *instance) {
     while (place < ARRAY_LENGTH(pcm_members) && strcmp(pcm_members[place].name, member->name) != 0)
       place++;
     if (place == ARRAY_LENGTH(pcm_members))
-      REJECT(checker, CODE_NAME, member->name_span, "a PCM has `one`, `composable` and `op`, but no `%s`", member->name);
+      REJECT(checker, CODE_NAME, member->name_span, "a PCM has `one`, `composable` and `op`, but no `%s`",
+             member->name);
     else if (ordered[place])
       REJECT(checker, CODE_NAME, member->name_span, "`%s` is defined twice", member->name);
     else if (member->signature->parameters.count != pcm_members[place].arity)
@@ -108,13 +109,16 @@ static void order_members(Checker *checker, Declaration *instance) {
 static void attach_instance(Checker *checker, Declaration *instance) {
   Declaration *carrier = own_type(checker, checker->module, instance->name);
   if (!carrier || !is_datatype(carrier)) {
-    REJECT(checker, CODE_NAME, instance->name_span, "`%s` is not a struct or enum of this module", instance->name);
+    REJECT(checker, CODE_NAME, instance->name_span, "`%s` is not a struct or enum of this module",
+           instance->name);
   } else if (carrier->pcm) {
-    Diagnostic *error = REJECT(checker, CODE_NAME, instance->name_span, "`%s` is a PCM already", instance->name);
+    Diagnostic *error =
+        REJECT(checker, CODE_NAME, instance->name_span, "`%s` is a PCM already", instance->name);
     diagnostic_label(error, carrier->pcm->name_span, "made one here");
   } else if (carrier->generics.count != instance->generics.count) {
-    REJECT(checker, CODE_TYPE, instance->name_span, "`%s` has %zu type parameter%s, and its PCM needs as many",
-           carrier->name, carrier->generics.count, plural(carrier->generics.count));
+    REJECT(checker, CODE_TYPE, instance->name_span,
+           "`%s` has %zu type parameter%s, and its PCM needs as many", carrier->name, carrier->generics.count,
+           plural(carrier->generics.count));
   } else {
     carrier->pcm = instance;
     instance->pcm = carrier;
@@ -124,8 +128,9 @@ static void attach_instance(Checker *checker, Declaration *instance) {
 static void resolve_instance(Checker *checker, Declaration *instance) {
   attach_instance(checker, instance);
   order_members(checker, instance);
-  instance->type = instance->pcm ? declared_type(checker, SOURCE_DATA, instance->pcm, generic_types(checker, instance))
-                                 : basic_type(checker, SOURCE_ERROR);
+  instance->type = instance->pcm
+                       ? declared_type(checker, SOURCE_DATA, instance->pcm, generic_types(checker, instance))
+                       : basic_type(checker, SOURCE_ERROR);
   FOR_EACH (member, instance->members) {
     resolve_signature(checker, member->signature);
     FOR_EACH (parameter, member->signature->parameters)
@@ -133,7 +138,8 @@ static void resolve_instance(Checker *checker, Declaration *instance) {
         parameter->type = instance->type;
     bool is_test = strcmp(member->name, "composable") == 0;
     SourceType *result = is_test ? basic_type(checker, SOURCE_BOOL) : instance->type;
-    member->signature->result->type = is_rejected(checker->current) ? basic_type(checker, SOURCE_ERROR) : result;
+    member->signature->result->type =
+        is_rejected(checker->current) ? basic_type(checker, SOURCE_ERROR) : result;
   }
 }
 
@@ -141,9 +147,11 @@ static void check_visibility(Checker *checker, const Declaration *declaration) {
   DeclarationKind kind = declaration->kind;
   if (declaration->visibility == VISIBILITY_ABSTRACT &&
       (kind == DECLARATION_PCM || kind == DECLARATION_PREORDER || kind == DECLARATION_PROTOCOL))
-    REJECT(checker, CODE_TYPE, declaration->name_span, "only a type, a `pred` or a function can be `abstract`");
+    REJECT(checker, CODE_TYPE, declaration->name_span,
+           "only a type, a `pred` or a function can be `abstract`");
   if (declaration->visibility == VISIBILITY_PRIVATE && kind == DECLARATION_PCM)
-    REJECT(checker, CODE_TYPE, declaration->name_span, "a PCM is as visible as its type, and cannot be `private`");
+    REJECT(checker, CODE_TYPE, declaration->name_span,
+           "a PCM is as visible as its type, and cannot be `private`");
 }
 
 void resolve_shapes(Checker *checker) {

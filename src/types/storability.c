@@ -42,7 +42,8 @@ static void require_pcm(Storability *storability, SourceType *type, Span span) {
     else if (is_unit_type(carrier))
       diagnostic_remark(error, "help", "if the type could not be inferred, annotate a variable with it");
     else
-      diagnostic_remark(error, "help", "`pcm T { ... }` makes a struct or enum one; the module `pcms` has several");
+      diagnostic_remark(error, "help",
+                        "`pcm T { ... }` makes a struct or enum one; the module `pcms` has several");
   }
 }
 
@@ -50,11 +51,13 @@ static void require_first_class(Storability *storability, SourceType *type, Span
   SourceType *closure = source_type_resolve(type);
   if (is_quiet(storability) || closure->kind != SOURCE_CLOSURE || closure->signature->kind == FUNCTION_PLAIN)
     return;
-  REJECT(storability->walker.checker, CODE_STORABLE, span, "%s `%s` can only be an explicit parameter of a function, or a `let`",
+  REJECT(storability->walker.checker, CODE_STORABLE, span,
+         "%s `%s` can only be an explicit parameter of a function, or a `let`",
          closure->signature->kind == FUNCTION_GHOST ? "a" : "an", function_keyword(closure->signature->kind));
 }
 
-static void check_arguments(Storability *storability, const Declaration *declaration, SourceTypes arguments, Span span) {
+static void check_arguments(Storability *storability, const Declaration *declaration, SourceTypes arguments,
+                            Span span) {
   Checker *checker = storability->walker.checker;
   FOR_EACH (generic, declaration->generics) {
     SourceType *argument = arguments.items[generic_index];
@@ -65,12 +68,14 @@ static void check_arguments(Storability *storability, const Declaration *declara
     if (usages & USAGE_STORES)
       error = require_storable(storability, argument, span, "stored or compared");
     if (error)
-      diagnostic_label(error, generic->span, "`%s` stores or compares its `%s`", declaration->name, generic->name);
+      diagnostic_label(error, generic->span, "`%s` stores or compares its `%s`", declaration->name,
+                       generic->name);
     if (!(usages & USAGE_QUANTIFIES))
       continue;
     storability->has_changed |= note_usage(checker, argument, USAGE_QUANTIFIES);
     if (!is_quiet(storability) && (parts_of(checker, argument) & PART_SLPROP))
-      REJECT(checker, CODE_POSITIVITY, span, "`%s` quantifies over its `%s` and uses it negatively, so that cannot be `%s`",
+      REJECT(checker, CODE_POSITIVITY, span,
+             "`%s` quantifies over its `%s` and uses it negatively, so that cannot be `%s`",
              declaration->name, generic->name, show_type(checker, argument));
   }
 }
@@ -101,7 +106,8 @@ static void check_value_type(Storability *storability, SourceType *type, Span sp
 static void check_expr_types(Walker *walker, Expr *expr) {
   Storability *storability = (Storability *)walker;
   walk_expr_parts(walker, expr);
-  bool is_found = expr->kind == EXPR_WILDCARD || expr->kind == EXPR_CALL_BUILTIN || expr->kind == EXPR_CALL_VALUE;
+  bool is_found =
+      expr->kind == EXPR_WILDCARD || expr->kind == EXPR_CALL_BUILTIN || expr->kind == EXPR_CALL_VALUE;
   (is_found ? check_value_type : check_formation)(storability, expr->type, expr->span);
   FOR_EACH (argument, expr->type_arguments)
     check_value_type(storability, argument, expr->span);
@@ -137,9 +143,12 @@ static void check_protocol_types(Storability *storability, const Declaration *pr
 
 bool check_storability(Checker *checker) {
   Declaration *declaration = checker->current->declaration;
-  Storability storability = {.walker = {.checker = checker, .expr = check_expr_types, .local = check_local_type, .step = check_step_types}};
+  Storability storability = {
+      .walker = {
+          .checker = checker, .expr = check_expr_types, .local = check_local_type, .step = check_step_types}};
   if (declaration->type)
-    check_formation(&storability, declaration->type, declaration->annotation ? declaration->annotation->span : declaration->name_span);
+    check_formation(&storability, declaration->type,
+                    declaration->annotation ? declaration->annotation->span : declaration->name_span);
   if (declaration->kind == DECLARATION_PROTOCOL)
     check_protocol_types(&storability, declaration);
   if (declaration->kind == DECLARATION_PCM)

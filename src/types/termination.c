@@ -1,5 +1,5 @@
-// Which declarations may depend on themselves, and how. Predicates may, positively, and protocols may, after a
-// message. Pure and ghost functions have to terminate, by structure or by a measure. Nothing else may.
+// Which declarations may depend on themselves, and how. Predicates may, positively, and protocols may, after
+// a message. Pure and ghost functions have to terminate, by structure or by a measure. Nothing else may.
 #include "types/descent.h"
 #include "types/mentions.h"
 #include "types/rules.h"
@@ -103,16 +103,20 @@ static bool has_measure(const Declaration *function) {
   return false;
 }
 
-static void reject_endless(Checker *checker, Summaries cycle, const RecursiveCall *call, const Declaration *unmeasured) {
+static void reject_endless(Checker *checker, Summaries cycle, const RecursiveCall *call,
+                           const Declaration *unmeasured) {
   checker->current = cycle.items[call->caller];
   Diagnostic *error = REJECT(checker, CODE_TERMINATION, call->span, "this call of `%s` may not terminate",
                              cycle.items[call->callee]->declaration->name);
   diagnostic_caret(error, "no argument is structurally smaller");
   if (unmeasured->kind == DECLARATION_FUNCTION)
-    diagnostic_remark(error, "help", "recurse on a part that `match` gives, or give `%s` a `decreases` clause", unmeasured->name);
+    diagnostic_remark(error, "help",
+                      "recurse on a part that `match` gives, or give `%s` a `decreases` clause",
+                      unmeasured->name);
 }
 
-static void require_measures(Checker *checker, const CallFinder *finder, Summaries cycle, const RecursiveCall *call) {
+static void require_measures(Checker *checker, const CallFinder *finder, Summaries cycle,
+                             const RecursiveCall *call) {
   FOR_EACH (member, cycle)
     if (!has_measure(member->declaration)) {
       reject_endless(checker, cycle, call, member->declaration);
@@ -120,10 +124,12 @@ static void require_measures(Checker *checker, const CallFinder *finder, Summari
     }
   if (finder->closure_caller) {
     checker->current = finder->closure_caller;
-    REJECT(checker, CODE_TERMINATION, finder->closure_call, "a recursive call in a closure has to be on a structurally smaller argument");
+    REJECT(checker, CODE_TERMINATION, finder->closure_call,
+           "a recursive call in a closure has to be on a structurally smaller argument");
   } else if (cycle.items[0]->component_size > cycle.count) {
     checker->current = cycle.items[call->caller];
-    REJECT(checker, CODE_TERMINATION, call->span, "a function that recurs through a protocol's `with` clause cannot use `decreases`");
+    REJECT(checker, CODE_TERMINATION, call->span,
+           "a function that recurs through a protocol's `with` clause cannot use `decreases`");
   }
   FOR_EACH (member, cycle)
     member->declaration->needs_measure = true;
@@ -147,7 +153,8 @@ static void check_functions(Checker *checker, Summaries cycle) {
     walk_expr(&finder.walker, function->body);
     has_errors |= is_rejected(member);
   }
-  const RecursiveCall *call = has_errors ? NULL : find_endless_call(checker->arena, cycle.count, finder.calls);
+  const RecursiveCall *call =
+      has_errors ? NULL : find_endless_call(checker->arena, cycle.count, finder.calls);
   if (call)
     require_measures(checker, &finder, cycle, call);
 }
@@ -173,8 +180,9 @@ static bool reject_atomic_cycle(Checker *checker, Summaries cycle) {
       continue;
     checker->current = member;
     if (!is_rejected(member))
-      REJECT(checker, CODE_ATOMIC, recursive_mention(checker), "an `%s` is one step, so `%s` cannot be recursive",
-             function_keyword(function->signature->kind), function->name);
+      REJECT(checker, CODE_ATOMIC, recursive_mention(checker),
+             "an `%s` is one step, so `%s` cannot be recursive", function_keyword(function->signature->kind),
+             function->name);
     return true;
   }
   return false;
@@ -186,8 +194,9 @@ static bool check_uniform(Checker *checker, Summaries cycle, DeclarationKind kin
   Summary *other = member_of_kind(cycle, kind, false);
   if (member && other && !is_rejected(member)) {
     checker->current = member;
-    Diagnostic *error = REJECT(checker, CODE_POSITIVITY, recursive_mention(checker), "the %s `%s` depends on itself through `%s`",
-                               noun, member->declaration->name, other->declaration->name);
+    Diagnostic *error = REJECT(checker, CODE_POSITIVITY, recursive_mention(checker),
+                               "the %s `%s` depends on itself through `%s`", noun, member->declaration->name,
+                               other->declaration->name);
     diagnostic_label(error, other->declaration->name_span, "not a %s", noun);
   }
   return member != NULL;
@@ -200,10 +209,11 @@ void check_termination(Checker *checker) {
   Summary *instance = member_of_kind(cycle, DECLARATION_PCM, true);
   if (instance) {
     checker->current = instance;
-    REJECT(checker, CODE_TERMINATION, instance->declaration->name_span, "the PCM `%s` is defined by something that assumes its laws",
-           instance->declaration->name);
+    REJECT(checker, CODE_TERMINATION, instance->declaration->name_span,
+           "the PCM `%s` is defined by something that assumes its laws", instance->declaration->name);
   } else if (!check_uniform(checker, cycle, DECLARATION_PROTOCOL, "protocol") &&
-             !check_uniform(checker, cycle, DECLARATION_PREDICATE, "predicate") && !reject_atomic_cycle(checker, cycle)) {
+             !check_uniform(checker, cycle, DECLARATION_PREDICATE, "predicate") &&
+             !reject_atomic_cycle(checker, cycle)) {
     check_functions(checker, cycle);
   }
 }

@@ -21,7 +21,8 @@ SourceType *compound_type(Checker *checker, SourceTypeKind kind, SourceTypes arg
   return type;
 }
 
-SourceType *declared_type(Checker *checker, SourceTypeKind kind, Declaration *declaration, SourceTypes arguments) {
+SourceType *declared_type(Checker *checker, SourceTypeKind kind, Declaration *declaration,
+                          SourceTypes arguments) {
   SourceType *type = compound_type(checker, kind, arguments);
   type->declaration = declaration;
   return type;
@@ -62,7 +63,8 @@ SourceType *instantiate_type(Checker *checker, SourceType *type, const Declarati
   SourceType *instance = arena_copy(checker->arena, type, sizeof *type);
   instance->arguments = (SourceTypes){0};
   FOR_EACH (argument, type->arguments)
-    VECTOR_PUSH(checker->arena, instance->arguments, instantiate_type(checker, argument, declaration, arguments));
+    VECTOR_PUSH(checker->arena, instance->arguments,
+                instantiate_type(checker, argument, declaration, arguments));
   if (type->solution)
     instance->solution = instantiate_type(checker, type->solution, declaration, arguments);
   return instance;
@@ -78,7 +80,8 @@ static bool has_own_generics(const SourceType *type) {
 
 SourceType *part_type(Checker *checker, SourceType *whole, SourceType *part) {
   whole = source_type_resolve(whole);
-  return has_own_generics(whole) ? part : instantiate_type(checker, part, whole->declaration, whole->arguments);
+  return has_own_generics(whole) ? part
+                                 : instantiate_type(checker, part, whole->declaration, whole->arguments);
 }
 
 SourceType *contents_type(Checker *checker, SourceType *address) {
@@ -151,7 +154,7 @@ void reject_large_type(Checker *checker, Span span) {
 
 const char *function_keyword(FunctionKind kind) {
   static const char *const keywords[] = {
-      [FUNCTION_PURE] = "pure fn", [FUNCTION_GHOST] = "ghost fn", [FUNCTION_ATOMIC] = "atomic fn",
+      [FUNCTION_PURE] = "pure fn",  [FUNCTION_GHOST] = "ghost fn", [FUNCTION_ATOMIC] = "atomic fn",
       [FUNCTION_ACTION] = "action", [FUNCTION_PLAIN] = "fn",
   };
   return keywords[kind];
@@ -159,7 +162,8 @@ const char *function_keyword(FunctionKind kind) {
 
 static void write_type(const Checker *checker, Text *text, SourceType *type);
 
-static void write_list(const Checker *checker, Text *text, const char *open, SourceTypes types, const char *close) {
+static void write_list(const Checker *checker, Text *text, const char *open, SourceTypes types,
+                       const char *close) {
   text_append(text, open);
   FOR_EACH (type, types) {
     text_append(text, type_index > 0 ? ", " : "");
@@ -181,7 +185,8 @@ static void write_applied(const Checker *checker, Text *text, const char *name, 
 static void write_closure(const Checker *checker, Text *text, const Signature *signature) {
   text_format(text, "%s(", function_keyword(signature->kind));
   FOR_EACH (parameter, signature->parameters) {
-    text_format(text, "%s%s%s", parameter_index > 0 ? ", " : "", parameter->is_implicit ? "?" : "", parameter->name);
+    text_format(text, "%s%s%s", parameter_index > 0 ? ", " : "", parameter->is_implicit ? "?" : "",
+                parameter->name);
     write_list(checker, text, ": ", SOURCE_TYPES(parameter->type), "");
   }
   text_append(text, ")");
@@ -191,10 +196,11 @@ static void write_closure(const Checker *checker, Text *text, const Signature *s
 
 static void write_type(const Checker *checker, Text *text, SourceType *type) {
   static const char *const names[] = {
-      [SOURCE_BOOL] = "bool",   [SOURCE_INT] = "int",       [SOURCE_PERM] = "perm", [SOURCE_STRING] = "string",
-      [SOURCE_INAME] = "iname", [SOURCE_SLPROP] = "slprop", [SOURCE_SEQ] = "seq",   [SOURCE_SET] = "set",
-      [SOURCE_MAP] = "map",     [SOURCE_PROT] = "prot",     [SOURCE_REF] = "ref",   [SOURCE_CELL] = "cell",
-      [SOURCE_ARRAY] = "array", [SOURCE_UNKNOWN] = "_",     [SOURCE_ERROR] = "_",
+      [SOURCE_BOOL] = "bool",     [SOURCE_INT] = "int",     [SOURCE_PERM] = "perm",
+      [SOURCE_STRING] = "string", [SOURCE_INAME] = "iname", [SOURCE_SLPROP] = "slprop",
+      [SOURCE_SEQ] = "seq",       [SOURCE_SET] = "set",     [SOURCE_MAP] = "map",
+      [SOURCE_PROT] = "prot",     [SOURCE_REF] = "ref",     [SOURCE_CELL] = "cell",
+      [SOURCE_ARRAY] = "array",   [SOURCE_UNKNOWN] = "_",   [SOURCE_ERROR] = "_",
   };
   type = visible_type(checker, type);
   SourceTypes arguments = type->arguments;
@@ -223,7 +229,8 @@ static void write_type(const Checker *checker, Text *text, SourceType *type) {
     if (type->is_number && !type->solution)
       text_append(text, "int");
     else
-      write_applied(checker, text, type->declaration ? type->declaration->name : names[type->kind], arguments);
+      write_applied(checker, text, type->declaration ? type->declaration->name : names[type->kind],
+                    arguments);
   }
 }
 

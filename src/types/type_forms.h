@@ -7,14 +7,16 @@
 #include "types/checker.h"
 
 #define SOURCE_TYPES(...)                                                                                    \
-  ((SourceTypes){(SourceType *[]){__VA_ARGS__}, sizeof((SourceType *[]){__VA_ARGS__}) / sizeof(SourceType *), 0})
+  ((SourceTypes){(SourceType *[]){__VA_ARGS__},                                                              \
+                 sizeof((SourceType *[]){__VA_ARGS__}) / sizeof(SourceType *), 0})
 
 // For the kinds without arguments, SOURCE_ERROR included.
 SourceType *basic_type(Checker *checker, SourceTypeKind kind);
 
 // These copy `arguments`.
 SourceType *compound_type(Checker *checker, SourceTypeKind kind, SourceTypes arguments);
-SourceType *declared_type(Checker *checker, SourceTypeKind kind, Declaration *declaration, SourceTypes arguments);
+SourceType *declared_type(Checker *checker, SourceTypeKind kind, Declaration *declaration,
+                          SourceTypes arguments);
 SourceType *closure_type(Checker *checker, Signature *signature, Declaration *home, SourceTypes arguments);
 
 // The generics of a declaration, as types.

@@ -89,7 +89,8 @@ static bool solve(Unification *unification, SourceType *unknown, SourceType *typ
   SourceType *known = known_type(inference, type);
   if (is_unsolved(inference, known))
     known->is_number |= unknown->is_number;
-  else if (unknown->is_number && known->kind != SOURCE_INT && known->kind != SOURCE_PERM && known->kind != SOURCE_ERROR)
+  else if (unknown->is_number && known->kind != SOURCE_INT && known->kind != SOURCE_PERM &&
+           known->kind != SOURCE_ERROR)
     return false;
   if (!is_free_of(unification, type, unknown))
     return false;
@@ -98,13 +99,13 @@ static bool solve(Unification *unification, SourceType *unknown, SourceType *typ
   return true;
 }
 
-static bool unify_types(Unification *unification, SourceType *first, SourceType *second);
+static bool unify_parts(Unification *unification, SourceType *first, SourceType *second);
 
 static bool unify_lists(Unification *unification, SourceTypes first, SourceTypes second) {
   bool agrees = first.count == second.count;
   unification->depth++;
   for (size_t i = 0; agrees && i < first.count; i++)
-    agrees = unify_types(unification, first.items[i], second.items[i]);
+    agrees = unify_parts(unification, first.items[i], second.items[i]);
   unification->depth--;
   return agrees;
 }
@@ -119,7 +120,8 @@ static SourceTypes closure_shape(Checker *checker, SourceType *closure) {
   return shape;
 }
 
-static bool unify_closures(Unification *unification, SourceType *first, SourceType *second, bool parameters_only) {
+static bool unify_closures(Unification *unification, SourceType *first, SourceType *second,
+                           bool parameters_only) {
   Inference *inference = unification->inference;
   Checker *checker = inference->checker;
   unification->closure_depth++;
@@ -134,7 +136,7 @@ static bool unify_closures(Unification *unification, SourceType *first, SourceTy
   return agrees;
 }
 
-static bool unify_types(Unification *unification, SourceType *first, SourceType *second) {
+static bool unify_parts(Unification *unification, SourceType *first, SourceType *second) {
   Inference *inference = unification->inference;
   SourceType *left = known_type(inference, first);
   SourceType *right = known_type(inference, second);
@@ -159,7 +161,8 @@ static bool unify_types(Unification *unification, SourceType *first, SourceType 
   if (left->kind == SOURCE_CLOSURE)
     return left->signature->kind == right->signature->kind && unify_closures(unification, left, right, false);
   return left->is_ghost_address == right->is_ghost_address && left->generic == right->generic &&
-         left->declaration == right->declaration && unify_lists(unification, left->arguments, right->arguments);
+         left->declaration == right->declaration &&
+         unify_lists(unification, left->arguments, right->arguments);
 }
 
 static bool conclude(Unification *unification, bool agrees) {
@@ -169,9 +172,9 @@ static bool conclude(Unification *unification, bool agrees) {
   return agrees || unification->is_exhausted;
 }
 
-bool unify(Inference *inference, SourceType *first, SourceType *second, Span span) {
+bool unify_types(Inference *inference, SourceType *first, SourceType *second, Span span) {
   Unification unification = {.inference = inference, .span = span};
-  return conclude(&unification, unify_types(&unification, first, second));
+  return conclude(&unification, unify_parts(&unification, first, second));
 }
 
 bool unify_closure_shapes(Inference *inference, SourceType *found, SourceType *expected, Span span) {
@@ -199,15 +202,15 @@ static const char *advice_for(Inference *inference, SourceType *found, SourceTyp
 }
 
 Diagnostic *expect_type(Inference *inference, Span span, SourceType *found, SourceType *expected) {
-  if (unify(inference, found, expected, span))
+  if (unify_types(inference, found, expected, span))
     return NULL;
   Checker *checker = inference->checker;
   bool is_circular = (is_unsolved(inference, found) && !known_type(inference, found)->is_number) ||
                      (is_unsolved(inference, expected) && !known_type(inference, expected)->is_number);
   if (is_circular)
     return REJECT(checker, CODE_TYPE, span, "the type of this would have to contain itself");
-  Diagnostic *error = REJECT(checker, CODE_TYPE, span, "expected `%s`, found `%s`", show_type(checker, expected),
-                             show_type(checker, found));
+  Diagnostic *error = REJECT(checker, CODE_TYPE, span, "expected `%s`, found `%s`",
+                             show_type(checker, expected), show_type(checker, found));
   const char *advice = advice_for(inference, found, expected);
   if (advice)
     diagnostic_remark(error, "help", "%s", advice);

@@ -80,15 +80,18 @@ Application application_of(const Expr *expr) {
     return (Application){expr->declaration, expr->type_arguments};
   SourceType *carrier = calls_builtin(expr, BUILTIN_ONE, BUILTIN_OP) ? pcm_operated_on(expr) : NULL;
   if (carrier && carrier->kind == SOURCE_DATA && carrier->declaration->pcm)
-    return (Application){carrier->declaration->pcm->members.items[expr->builtin - BUILTIN_ONE], carrier->arguments};
+    return (Application){carrier->declaration->pcm->members.items[expr->builtin - BUILTIN_ONE],
+                         carrier->arguments};
   return (Application){0};
 }
 
 SourceType *type_compared_by(const Expr *expr) {
   bool is_keyed = expr->kind == EXPR_INDEX || calls_builtin(expr, BUILTIN_UPDATE, BUILTIN_UPDATE) ||
                   calls_builtin(expr, BUILTIN_CONTAINS, BUILTIN_IS_SUBSET);
-  bool is_equation = expr->kind == EXPR_BINARY && (expr->operation == OPERATOR_EQUAL || expr->operation == OPERATOR_NOT_EQUAL);
-  bool is_search = calls_builtin(expr, BUILTIN_IS_PREFIX, BUILTIN_IS_PREFIX) || calls_builtin(expr, BUILTIN_COUNT, BUILTIN_COUNT);
+  bool is_equation = expr->kind == EXPR_BINARY &&
+                     (expr->operation == OPERATOR_EQUAL || expr->operation == OPERATOR_NOT_EQUAL);
+  bool is_search = calls_builtin(expr, BUILTIN_IS_PREFIX, BUILTIN_IS_PREFIX) ||
+                   calls_builtin(expr, BUILTIN_COUNT, BUILTIN_COUNT);
   if (!is_keyed && !is_equation && !is_search)
     return NULL;
   SourceType *subject = source_type_resolve(operand_of(expr, 0)->type);
@@ -104,13 +107,15 @@ const Signature *called_procedure(const Expr *expr) {
 }
 
 const Local *receiver_of(const Expr *expr, size_t operand_index) {
-  const Signature *signature = expr->kind == EXPR_CALL_GLOBAL ? expr->declaration->signature : called_procedure(expr);
+  const Signature *signature =
+      expr->kind == EXPR_CALL_GLOBAL ? expr->declaration->signature : called_procedure(expr);
   if (signature)
     return parameter_at(signature, expr->positions.items[operand_index]);
   if (expr->kind != EXPR_CONSTRUCT && !(expr->kind == EXPR_UPDATE && operand_index > 0))
     return NULL;
   const Declaration *datatype = source_type_resolve(expr->type)->declaration;
-  return datatype->kind == DECLARATION_STRUCT ? datatype->fields.items[expr->positions.items[operand_index]] : NULL;
+  return datatype->kind == DECLARATION_STRUCT ? datatype->fields.items[expr->positions.items[operand_index]]
+                                              : NULL;
 }
 
 bool is_action(const Expr *expr) {
@@ -123,7 +128,8 @@ static Usages members_used(Usages usages, bool is_concrete) {
 }
 
 // The members of a type are followed together, so each part of the type is visited once.
-static void reach_members(Checker *checker, Reach *reach, SourceType *type, Usages members, bool is_concrete) {
+static void reach_members(Checker *checker, Reach *reach, SourceType *type, Usages members,
+                          bool is_concrete) {
   type = source_type_resolve(type);
   if (members && type->kind == SOURCE_GENERIC)
     VECTOR_PUSH(checker->arena, reach->generics, ((GenericPcmUse){type, members}));
@@ -144,7 +150,8 @@ static void reach_members(Checker *checker, Reach *reach, SourceType *type, Usag
 Reach reach_of(Checker *checker, const Expr *expr, bool is_concrete) {
   Reach reach = {0};
   if (calls_builtin(expr, BUILTIN_ONE, BUILTIN_OP))
-    reach_members(checker, &reach, pcm_operated_on(expr), member_usages[expr->builtin - BUILTIN_ONE], is_concrete);
+    reach_members(checker, &reach, pcm_operated_on(expr), member_usages[expr->builtin - BUILTIN_ONE],
+                  is_concrete);
   if (expr->kind != EXPR_CALL_GLOBAL && expr->kind != EXPR_GLOBAL)
     return reach;
   VECTOR_PUSH(checker->arena, reach.functions, application_of(expr));
