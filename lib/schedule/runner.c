@@ -154,7 +154,7 @@ static RunEnd end_run(Run *run, RunEnd otherwise) {
 
 // NULL if the machine has no thread there.
 static Thread *thread_at(const Machine *machine, const ThreadPath *position) {
-  Words indices = {0};
+  WordVector indices = {0};
   for (; position->parent; position = position->parent)
     GROWABLE_PUSH(indices, position->index);
   Thread *thread = machine->root;

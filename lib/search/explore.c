@@ -31,7 +31,7 @@ typedef struct {
   SearchResult result;
   Tuples states;  // tree, heap, output
   Tuples outputs; // the output before, what was printed then
-  Words parents;
+  WordVector parents;
   VECTOR(uint64_t) depths; // In steps.
   Graph graph;
   SearchVerdict shortfall; // Why some edge was left out, or SEARCH_COMPLETE.
@@ -91,7 +91,7 @@ static void add_move(Search *search, uint32_t parent, uint32_t child) {
 
 static void trace_path(Search *search, uint32_t end) {
   snapshot_store_values(stepper_store(search->stepper))->work_limit = UINT64_MAX;
-  Words states = {0};
+  WordVector states = {0};
   for (uint32_t state = end; state != 0; state = search->parents.items[state])
     VECTOR_PUSH(search->arena, states, state);
   for (size_t index = states.count; index-- > 0;)
@@ -172,7 +172,7 @@ static SearchVerdict search_all(Search *search) {
   return verdict == SEARCH_COMPLETE ? search->shortfall : verdict;
 }
 
-static Outcome spell_outcome(Search *search, uint32_t output, Text *lines, Words *pieces) {
+static Outcome spell_outcome(Search *search, uint32_t output, Text *lines, WordVector *pieces) {
   lines->length = 0;
   for (; output != NO_OUTPUT; output = tuples_get(&search->outputs, output).words[0])
     VECTOR_PUSH(search->arena, *pieces, tuples_get(&search->outputs, output).words[1]);
@@ -198,7 +198,7 @@ static int order_outcomes(const void *first, const void *second) {
 static void list_outcomes(Search *search) {
   VECTOR(Outcome) all = {0};
   Text lines = {.arena = search->arena};
-  Words pieces = {0};
+  WordVector pieces = {0};
   for (uint32_t number = 0; number < search->parents.count; number++) {
     State state = state_numbered(search, number);
     if (state.snapshot.tree == TREE_FINISHED)

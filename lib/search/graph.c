@@ -32,7 +32,7 @@ typedef struct {
 typedef struct {
   const Graph *graph;
   uint32_t *marks;
-  Words stack;
+  WordVector stack;
   VECTOR(Descent) descents;
 } Components;
 
@@ -48,7 +48,7 @@ static void descend(Components *components, uint32_t state) {
   GROWABLE_PUSH(components->descents, (Descent){state, first_edge, components->marks[state]});
 }
 
-static uint32_t least_from(Words stack, size_t start) {
+static uint32_t least_from(WordVector stack, size_t start) {
   uint32_t least = NO_STATE;
   for (size_t index = start; index < stack.count; index++)
     least = stack.items[index] < least ? stack.items[index] : least;

@@ -5,8 +5,8 @@
 
 // States are numbered from 0 and get their edges in that order. A zeroed graph is empty.
 typedef struct {
-  Words targets;
-  Words ends; // Where the edges of each state end in `targets`.
+  WordVector targets;
+  WordVector ends; // Where the edges of each state end in `targets`.
   VECTOR(bool)
   escapes; // Whether something happens there: it finishes or prints, or its edges are not all known.
 } Graph;

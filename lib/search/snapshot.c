@@ -29,7 +29,7 @@ typedef struct {
 // A function of two numbers.
 typedef struct {
   Tuples arguments;
-  Words results;
+  WordVector results;
 } Memo;
 
 typedef struct {
@@ -45,21 +45,21 @@ struct SnapshotStore {
   Tuples contents;
   Tuples heaps;
   Tuples cell_sets;
-  Words stack_cells; // The cell set of each stack, or NO_TUPLE until it is needed.
+  WordVector stack_cells; // The cell set of each stack, or NO_TUPLE until it is needed.
   VECTOR(TreeFacts) tree_facts;
   Memo unions;
   Memo collections;
 
   // Scratch.
-  Words tuple;
-  Words cells;
-  Words numbers;
-  Words contents_of_cell;
+  WordVector tuple;
+  WordVector cells;
+  WordVector numbers;
+  WordVector contents_of_cell;
   VECTOR(const Activation *) activations;
   VECTOR(ThreadVisit) visits;
 };
 
-static uint32_t intern(SnapshotStore *store, Tuples *table, Words words) {
+static uint32_t intern(SnapshotStore *store, Tuples *table, WordVector words) {
   store->values.work += words.count;
   return tuples_intern(table, words_tuple(words));
 }
@@ -68,9 +68,9 @@ SnapshotStore *snapshot_store_create(Image *image) {
   SnapshotStore *store = collector_allocate_root(sizeof *store);
   store->image = image;
   store->values.work_limit = UINT64_MAX;
-  intern(store, &store->stacks, (Words){0});
-  intern(store, &store->trees, (Words){0});
-  intern(store, &store->cell_sets, (Words){0});
+  intern(store, &store->stacks, (WordVector){0});
+  intern(store, &store->trees, (WordVector){0});
+  intern(store, &store->cell_sets, (WordVector){0});
   GROWABLE_PUSH(store->stack_cells, EMPTY);
   GROWABLE_PUSH(store->tree_facts, (TreeFacts){EMPTY, false});
   return store;
@@ -123,13 +123,13 @@ static uint32_t *memo_entry(Memo *memo, uint32_t first, uint32_t second) {
   return &memo->results.items[number];
 }
 
-static void words_assign(Words *words, Tuple tuple) {
+static void words_assign(WordVector *words, Tuple tuple) {
   GROWABLE_RESERVE(*words, tuple.count + 1);
   memcpy(words->items, tuple.words, tuple.count * sizeof(uint32_t));
   words->count = tuple.count;
 }
 
-static void words_sort(Words *words) {
+static void words_sort(WordVector *words) {
   if (words->count > 1)
     qsort(words->items, words->count, sizeof(uint32_t), words_order);
 }
@@ -176,7 +176,7 @@ static uint32_t unite(SnapshotStore *store, uint32_t left, uint32_t right) {
 // Trees.
 
 // `is_private` is about the thread at the root.
-static TreeId intern_tree(SnapshotStore *store, Words tree, bool is_private) {
+static TreeId intern_tree(SnapshotStore *store, WordVector tree, bool is_private) {
   TreeId number = intern(store, &store->trees, tree);
   if (number == store->tree_facts.count) {
     TreeFacts facts = {cells_of_stack(store, tree.items[0]), is_private};

@@ -50,7 +50,7 @@ struct Stepper {
   Tuples causes;
   VECTOR(LocalEffect) effects;
   Tuples texts;
-  Words scratch;
+  WordVector scratch;
   Transitions transitions;
 
   // Of the transition that is running.

@@ -97,7 +97,7 @@ size_t tuples_bytes(const Tuples *tuples) {
          tuples->slot_count * sizeof(TupleSlot);
 }
 
-void words_push_bytes(Words *words, const char *bytes, size_t length) {
+void words_push_bytes(WordVector *words, const char *bytes, size_t length) {
   GROWABLE_PUSH(*words, (uint32_t)length);
   if (length == 0)
     return;

@@ -6,7 +6,7 @@
 
 #include <stdint.h>
 
-typedef VECTOR(uint32_t) Words;
+typedef VECTOR(uint32_t) WordVector;
 
 typedef struct {
   const uint32_t *words;
@@ -14,8 +14,8 @@ typedef struct {
 } Tuple;
 
 typedef struct {
-  Words words;
-  Words ends; // Where each tuple ends in `words`.
+  WordVector words;
+  WordVector ends; // Where each tuple ends in `words`.
   struct TupleSlot *slots;
   size_t slot_count;
 } Tuples;
@@ -41,12 +41,12 @@ static inline Tuple tuples_get(const Tuples *tuples, uint32_t number) {
   return (Tuple){tuples->words.items + start, tuples->ends.items[number] - start};
 }
 
-static inline Tuple words_tuple(Words words) {
+static inline Tuple words_tuple(WordVector words) {
   return (Tuple){words.items, words.count};
 }
 
 // A 64-bit number takes two words.
-static inline void words_push_wide(Words *words, uint64_t wide) {
+static inline void words_push_wide(WordVector *words, uint64_t wide) {
   GROWABLE_RESERVE(*words, words->count + 2);
   words->items[words->count++] = (uint32_t)wide;
   words->items[words->count++] = (uint32_t)(wide >> 32);
@@ -57,7 +57,7 @@ static inline uint64_t tuple_wide(Tuple tuple, size_t index) {
 }
 
 // Appends the length, and then the bytes padded to whole words.
-void words_push_bytes(Words *words, const char *bytes, size_t length);
+void words_push_bytes(WordVector *words, const char *bytes, size_t length);
 
 // Orders words for `qsort`.
 int words_order(const void *left, const void *right);

@@ -131,7 +131,7 @@ static Value intern_cell(ValueStore *store, const Cell *cell) {
   return store->objects.items[number];
 }
 
-static void push_number(Words *words, Value value) {
+static void push_number(WordVector *words, Value value) {
   mpq_t number;
   mpq_init(number);
   value_to_number(value, number);
@@ -246,7 +246,7 @@ void value_store_start_visit(ValueStore *store) {
   store->visit++;
 }
 
-static void reach(ValueStore *store, Value value, Words *cells) {
+static void reach(ValueStore *store, Value value, WordVector *cells) {
   if (!value_is_object(value))
     return;
   uint32_t number = value_store_number(store, value);
@@ -254,11 +254,11 @@ static void reach(ValueStore *store, Value value, Words *cells) {
   if (!facts->has_cells || facts->visited == store->visit)
     return;
   facts->visited = store->visit;
-  Words *pending = facts->is_cell ? cells : &store->scratch;
+  WordVector *pending = facts->is_cell ? cells : &store->scratch;
   GROWABLE_PUSH(*pending, number);
 }
 
-void value_store_visit(ValueStore *store, Value value, Words *cells) {
+void value_store_visit(ValueStore *store, Value value, WordVector *cells) {
   store->scratch.count = 0;
   reach(store, value, cells);
   while (store->scratch.count > 0) {

@@ -41,7 +41,7 @@ typedef struct {
   uint32_t era;
   uint32_t visit;
   Values parts;
-  Words scratch;
+  WordVector scratch;
 } ValueStore;
 
 // The store must be in memory that the collector scans. A zeroed one with a `work_limit` is empty.
@@ -65,4 +65,4 @@ uint32_t value_store_number(const ValueStore *store, Value value);
 // Appends the numbers of the cells that a canonical value mentions, but for those that were appended since
 // the last `value_store_start_visit`.
 void value_store_start_visit(ValueStore *store);
-void value_store_visit(ValueStore *store, Value value, Words *cells);
+void value_store_visit(ValueStore *store, Value value, WordVector *cells);
