@@ -9,7 +9,7 @@
 
 // An edited schedule may lead into a pure computation that the original never met, and that may be endless in
 // effect.
-#define ATTEMPT_PURE_STEPS (1 << 24)
+#define ATTEMPT_PURE_STEPS 1024
 
 // The work allowed for confirming the deadlock at the end of a saved schedule.
 #define REPLAY_SEARCH_WORK ((uint64_t)1 << 33)
@@ -108,7 +108,7 @@ static bool has_steps_left(const Run *run) {
   return is_running(run) && run->machine->steps < run->options.max_steps;
 }
 
-// Takes between 1 and `limit` steps, and returns how many.
+// Returns how many steps it took: at least 1, and more than `limit` only through a long pure computation.
 static uint64_t advance(Run *run, Thread *thread, uint64_t limit) {
   Machine *machine = run->machine;
   const RunObserver *observer = &run->options.observer;
@@ -128,7 +128,7 @@ static uint64_t advance(Run *run, Thread *thread, uint64_t limit) {
 // Takes as many of the steps as the thread can, and returns whether that was all of them.
 static bool take_turn(Run *run, Thread *thread, uint64_t steps) {
   while (steps > 0 && is_running(run) && thread && thread->status == THREAD_RUNNABLE)
-    steps -= advance(run, thread, steps);
+    steps -= least(steps, advance(run, thread, steps));
   return steps == 0;
 }
 
@@ -222,10 +222,11 @@ static bool replay_turn(Run *run, Turn turn) {
 RunEnd run_replay(Run *run, const Schedule *schedule) {
   run->source = SAMPLES_FROM_SCHEDULE;
   run->schedule = schedule;
+  uint64_t end = run->machine->steps + schedule_steps(schedule);
   for (size_t index = 0; index < schedule->turns.count && has_steps_left(run); index++)
     if (!replay_turn(run, schedule->turns.items[index]) || run->samples_taken > schedule->samples.count)
       return end_run(run, RUN_OFF_SCHEDULE);
-  if (run->machine->steps < schedule_steps(schedule) || schedule->end == SCHEDULE_REACHES_LIMIT)
+  if (run->machine->steps < end || schedule->end == SCHEDULE_REACHES_LIMIT)
     return end_run(run, RUN_AT_STEP_LIMIT);
   // The file's word is not taken for a deadlock.
   if (schedule->end == SCHEDULE_DEADLOCKS)
@@ -234,8 +235,8 @@ RunEnd run_replay(Run *run, const Schedule *schedule) {
 }
 
 RunEnd run_attempt(Run *run, const Schedule *schedule, uint64_t steps, uint64_t work) {
-  run->options.max_steps = steps;
-  run->machine->step_limit = steps + ATTEMPT_PURE_STEPS;
+  run->options.max_steps = run->machine->steps + steps;
+  run->machine->step_limit = run->options.max_steps + ATTEMPT_PURE_STEPS;
   run->source = SAMPLES_FROM_SCHEDULE;
   run->schedule = schedule;
   for (size_t index = 0; index < schedule->turns.count && has_steps_left(run); index++)

@@ -73,7 +73,7 @@ static void plan_demotion(Pct *pct) {
     gap += pct->patience;
     pct->patience = pct->patience / 2 > LEAST_PATIENCE ? pct->patience / 2 : LEAST_PATIENCE;
   }
-  pct->next_demotion += gap;
+  pct->next_demotion = pct->common.machine->steps + gap;
 }
 
 static Choice choose_highest(Scheduler *scheduler) {

@@ -45,7 +45,7 @@ static ValueStore *allow_work(DeadlockWatch *watch, uint64_t work) {
   ValueStore *values = snapshot_store_values(stepper_store(watch->stepper));
   values->work = 0;
   values->work_limit = work;
-  stepper_set_step_limit(watch->stepper, work);
+
   return values;
 }
 

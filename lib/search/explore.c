@@ -228,9 +228,9 @@ SearchResult explore(Arena *arena, Stepper *stepper, Snapshot start, SearchOptio
 }
 
 SearchResult explore_from_start(Arena *arena, Stepper *stepper, SearchOptions options) {
-  stepper_set_step_limit(stepper, options.max_steps);
+
   Snapshot start;
-  if (!stepper_start(stepper, &start))
+  if (!stepper_start(stepper, options.max_steps, &start))
     return (SearchResult){.verdict = SEARCH_FAILURE, .states = 1};
   return explore(arena, stepper, start, options);
 }

@@ -9,6 +9,9 @@
 #define PRIVATE_STEPS 1024
 #define PRIVATE_STEPS_PER_WORD 4
 
+// A silent step, or one that is counted for pure computation, stands for many rounds of a loop.
+#define WORK_OF_LONG_STEP 64
+
 #define SAMPLE_LIMIT 30
 
 typedef enum {
@@ -125,12 +128,8 @@ MonitorStats stepper_statistics(const Stepper *stepper) {
   return stepper->machine->stats;
 }
 
-void stepper_set_step_limit(Stepper *stepper, uint64_t limit) {
-  stepper->step_limit = limit;
-}
-
-bool stepper_start(Stepper *stepper, Snapshot *start) {
-  stepper->machine->step_limit = stepper->step_limit;
+bool stepper_start(Stepper *stepper, uint64_t step_limit, Snapshot *start) {
+  stepper->machine->step_limit = stepper->step_limit = step_limit;
   if (machine_start(stepper->machine) == MACHINE_FAILED)
     return false;
   *start = snapshot_of_run(stepper->store, stepper->machine);
@@ -169,11 +168,16 @@ static bool continues_privately(const Stepper *stepper, const Thread *thread) {
 static void run_thread(Stepper *stepper, Thread *thread, uint64_t patience) {
   Machine *machine = stepper->machine;
   machine->steps = 0;
-  machine->step_limit = stepper->step_limit;
+  ValueStore *values = stepper->values;
   do {
+    uint64_t before = machine->steps;
+    bool is_silent = thread_next_step(thread).kind == NEXT_SILENT;
+    uint64_t work_left = value_store_is_exhausted(values) ? 0 : values->work_limit - values->work;
+    uint64_t affordable = before + 1 + work_left / WORK_OF_LONG_STEP;
+    machine->step_limit = affordable < stepper->step_limit ? affordable : stepper->step_limit;
     machine_run(machine, thread, 1);
-    stepper->values->work++;
-  } while (machine->steps < patience && !value_store_is_exhausted(stepper->values) &&
+    values->work += 1 + (machine->steps - before - !is_silent) * WORK_OF_LONG_STEP;
+  } while (machine->steps < patience && !value_store_is_exhausted(values) &&
            continues_privately(stepper, thread));
 }
 

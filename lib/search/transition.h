@@ -72,11 +72,9 @@ void stepper_destroy(Stepper *stepper);
 SnapshotStore *stepper_store(Stepper *stepper);
 MonitorStats stepper_statistics(const Stepper *stepper);
 
-// A pure computation of more steps than this fails.
-void stepper_set_step_limit(Stepper *stepper, uint64_t limit);
-
 // The first state of the program, for a stepper that is new. False if it fails before its first step.
-bool stepper_start(Stepper *stepper, Snapshot *start);
+// From then on, a pure computation of more than `step_limit` steps fails.
+bool stepper_start(Stepper *stepper, uint64_t step_limit, Snapshot *start);
 
 // The transitions of every runnable thread, but for those that change nothing and print nothing.
 // The list is valid until the next call.

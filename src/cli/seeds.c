@@ -76,7 +76,8 @@ static _Noreturn void work(Sweep *sweep) {
   options.observer = (RunObserver){.context = sweep, .progress = leave_if_unwanted};
   // A foreign library may keep state, which must not pass from one seed to the next.
   do {
-    uint64_t seed = board->running[sweep->job] = board->next++;
+    uint64_t seed = board->next++;
+    board->running[sweep->job] = seed;
     leave_if_unwanted(sweep, 0);
     Run *run = run_create(&execution->executable, options);
     RunEnd end = run_seed(run, execution->options->scheduler, execution->options->seeds.first + seed);

@@ -11,7 +11,7 @@ static void build_library(void) {
   scratch = scratch_create();
   const char *command = arena_format(scratch.arena, "cc -shared -fPIC -o '%s' tests/foreign/library.c",
                                      scratch_path(scratch, "library.so"));
-  cr_assert_eq(system(command), 0);
+  cr_assert_eq(system(command), 0); // NOLINT(cert-env33-c): the command is our own.
 }
 
 static void clean_up(void) {

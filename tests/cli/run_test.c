@@ -1,7 +1,7 @@
 // `steelc run` and `steelc explore` as a user's CI calls them: seeds, limits, traces, and saved schedules.
 #include "support/command.h"
+#include "support/fixture.h"
 
-#include <criterion/criterion.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -10,17 +10,7 @@
 #define WRONG "tests/programs/search/wrong_program.stl"
 #define ENDLESS "tests/programs/search/endless.stl"
 
-static Scratch scratch;
-
-static void set_up(void) {
-  scratch = scratch_create();
-}
-
-static void clean_up(void) {
-  scratch_destroy(scratch);
-}
-
-TestSuite(run, .init = set_up, .fini = clean_up);
+SCRATCH_SUITE(run);
 
 static const char *after(const char *text, const char *start) {
   const char *found = strstr(text, start);
@@ -38,6 +28,7 @@ static void expect_repeat(Ending ending) {
   const char *command = after(ending.err, "  repeat: ");
   cr_assert_eq(strcspn(command, "\n") + 1, strlen(command));
   const char *log = scratch_path(scratch, "log");
+  // NOLINTNEXTLINE(cert-env33-c): that a shell understands the command is what is tested.
   int status = system(arena_format(scratch.arena, "exec >/dev/null 2>'%s'\n%s", log, command));
   cr_expect_eq(WEXITSTATUS(status), ending.status);
   cr_expect_str_eq(after(read_whole_file(scratch.arena, log), "error["), after(ending.err, "error["));
@@ -137,7 +128,7 @@ Test(run, a_trace_shows_steps_and_changes_and_keeps_the_schedule) {
 Test(run, a_saved_deadlock_is_shortened_and_replays) {
   const char *saved = scratch_path(scratch, "saved");
   Ending ending = STEELC(scratch, "run", "--seeds", "0..99", "--save-schedule", saved, LOCK_ORDER);
-  cr_expect_lt(atoi(after(ending.err, "a schedule of ")), 10);
+  cr_expect_lt(strtol(after(ending.err, "a schedule of "), NULL, 10), 10);
   expect_ending(STEELC(scratch, "run", "--replay", saved, LOCK_ORDER), 3, "threads 1 and 2 wait here");
   expect_repeat(STEELC(scratch, "run", "--replay", saved, "--monitor", "off", LOCK_ORDER));
 }
