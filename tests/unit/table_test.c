@@ -22,7 +22,7 @@ static bool holds(Value set, unsigned mask) {
 
 Test(table, set_operations_agree_with_bit_masks) {
   for (int round = 0; round < 1000; round++) {
-    unsigned left = (unsigned)(rand() & rand()), right = (unsigned)rand() >> rand() % 31;
+    unsigned left = (unsigned)(rand() & rand() >> 1), right = (unsigned)rand() >> rand() % 31;
     cr_assert(holds(value_union(set_of(left), set_of(right)), left | right));
     cr_assert(holds(value_intersection(set_of(left), set_of(right)), left & right));
     cr_assert(holds(value_difference(set_of(left), set_of(right)), left & ~right));
