@@ -65,7 +65,7 @@ Test(scheduler, pct_holds_a_thread_back_for_long) {
   Runnable *runnable = runnable_create("fn main() {\n"
                                        "  let r = alloc(0);\n"
                                        "  let i = new_invariant(r |-> _);\n"
-                                       "  par(do { for k in 0..100 invariant emp { with_invariant(i) { r := "
+                                       "  par(do requires emp { for k in 0..100 invariant emp { with_invariant(i) { r := "
                                        "k; } } }, print(with_invariant(i) { !r } / 50));\n"
                                        "}\n",
                                        MONITOR_OFF);
@@ -79,8 +79,8 @@ Test(scheduler, a_thread_that_spins_or_forks_for_ever_starves_nobody) {
       "fn main() {\n"
       "  let r = alloc(false);\n"
       "  let i = new_invariant(r |-> _);\n"
-      "  par(do { while not with_invariant(i) { !r } invariant emp {} },\n"
-      "      do { while not with_invariant(i) { !r } invariant emp { par(sample(), sample()); } },\n"
+      "  par(do requires emp { while not with_invariant(i) { !r } invariant emp {} },\n"
+      "      do requires emp { while not with_invariant(i) { !r } invariant emp { par(sample(), sample()); } },\n"
       "      with_invariant(i) { r := true; });\n"
       "}\n",
       MONITOR_FRAME);
