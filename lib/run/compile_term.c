@@ -156,7 +156,8 @@ static void require_domain(Compiler *compiler, Term *term) {
   if (!domain || term_is_true(domain))
     return;
   Operand holds = compile_term(compiler, domain, MODE_CONCRETE);
-  emit_instruction(compiler, OP_REQUIRE, NO_OPERAND, holds, NO_OPERAND)->site->text = complaint;
+  emit_instruction(compiler, OP_REQUIRE, NO_OPERAND, holds, constant_operand(compiler, VALUE_FALSE))
+      ->site->text = complaint;
 }
 
 // `&&`, `||` and `==>`, in Kleene's logic. The right side runs only if the left does not decide.
@@ -499,8 +500,8 @@ static void test_precondition(Compiler *compiler, const Function *function) {
   Operand holds = compile_term(compiler, function->precondition, MODE_CONCRETE);
   Label body = new_label(compiler);
   emit_jump(compiler, OP_JUMP_UNLESS_SAME, body, holds, constant_operand(compiler, VALUE_FALSE));
-  emit_instruction(compiler, OP_REQUIRE, NO_OPERAND, holds, NO_OPERAND)->site->text =
-      arena_format(image->arena, "the precondition of `%s` is false", function->name);
+  emit_instruction(compiler, OP_REQUIRE, NO_OPERAND, holds, constant_operand(compiler, VALUE_FALSE))
+      ->site->text = arena_format(image->arena, "the precondition of `%s` is false", function->name);
   emit_instruction(compiler, OP_RETURN, NO_OPERAND, NO_OPERAND, NO_OPERAND);
   emit_label(compiler, body);
 }

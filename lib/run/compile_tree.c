@@ -97,7 +97,6 @@ static void compile_branch(Place place, const Ctree *node) {
     emit_jump(compiler, OP_JUMP_IF_SAME, place.abandon, condition, NO_OPERAND);
   } else if (compiler->image->may_fail || term_is_costly(compiler->image, term)) {
     Instruction *test = emit_instruction(compiler, OP_REQUIRE, NO_OPERAND, condition, NO_OPERAND);
-    test->variant = true;
     test->site->text = "this condition has no value";
   }
   emit_jump(compiler, OP_JUMP_UNLESS_SAME, otherwise, condition, constant_operand(compiler, VALUE_TRUE));

@@ -514,7 +514,7 @@ HOT Flow execute(Cursor *cursor) {
   case OP_GOAL:
     return check_goal(cursor);
   case OP_REQUIRE:
-    return value_is_true(first(cursor)) ? FLOW_NEXT : check(cursor);
+    return value_same(first(cursor), second(cursor)) ? check(cursor) : FLOW_NEXT;
   case OP_ARRANGE:
   case OP_CONFIRM:
   case OP_SPLIT:

@@ -180,8 +180,7 @@ bool monitor_check(Runner *runner, Activation *activation) {
   case OP_GOAL:
     return check_goal(runner, activation, first);
   case OP_REQUIRE:
-    return runner->budget.depth > 0 || (value_is_unknown(first) && !at->variant) ||
-           runner_fail(runner, FAILURE_ASSERTION, NULL, "%s", at->site->text);
+    return runner->budget.depth > 0 || runner_fail(runner, FAILURE_ASSERTION, NULL, "%s", at->site->text);
   case OP_ARRANGE:
     *result = arrange_star(runner, first, second);
     return true;
