@@ -203,6 +203,13 @@ __attribute__((noinline)) static Congruence compare_stars(Comparison *comparison
   return pairing.offered;
 }
 
+// A protocol and its dual have the same payloads.
+static Congruence compare_dual_payloads(Comparison *comparison, Term *left, Term *right) {
+  Term *dual = term_unary(comparison->logic, TERM_DUAL, term_operand(right, 0));
+  Congruence protocols = plain_equality(comparison, term_operand(left, 0), dual);
+  return both(comparison, protocols, compare(comparison, term_operand(left, 1), term_operand(right, 1)));
+}
+
 static Congruence compare_structure(Comparison *comparison, Term *left, Term *right) {
   if (left->kind == TERM_IF || right->kind == TERM_IF) {
     Congruence by_arms = compare_arms(comparison, left, right);
@@ -221,6 +228,8 @@ static Congruence compare_structure(Comparison *comparison, Term *left, Term *ri
   Congruence by_operands = compare_operands(comparison, left, right);
   if (is_rigid(left) || left->kind == TERM_CONSTRUCT || left->kind == TERM_SEQUENCE)
     return by_operands;
+  if (left->kind == TERM_PAYLOAD)
+    by_operands = either(comparison, by_operands, compare_dual_payloads(comparison, left, right));
   return either(comparison, by_operands, plain_equality(comparison, left, right));
 }
 

@@ -54,7 +54,7 @@ static unsigned short random_state[3];
 static bool is_closed;
 
 static long setting(const char *name, long otherwise) {
-  return getenv(name) ? atol(getenv(name)) : otherwise;
+  return getenv(name) ? strtol(getenv(name), NULL, 10) : otherwise;
 }
 
 static void set_up(void) {

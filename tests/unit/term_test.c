@@ -175,6 +175,8 @@ Test(term, congruence_looks_inside) {
   congruent("(owns r)", "(|-> r 1/1 x)", "false", false);
   congruent("(owns r)", "P", "owns(r) == P", false);
   congruent("(if c (owns r) emp)", "(owns q)", "c && r == q", false);
+  congruent("(payload w x)", "(payload (step w y) x)",
+            "w == step(w, y) || w == dual(step(w, y)) || payload(w, x) == payload(step(w, y), x)", false);
   congruent("(** P Q)", "(** P Q emp)", "false", false);
 }
 
