@@ -2,6 +2,7 @@
 #include "support/prefix_terms.h"
 
 #include "base/intern.h"
+#include "logic/tables.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -19,6 +20,7 @@ struct Vocabulary {
   Map constructed_types;
   uint32_t declarations;
   const char *cursor;
+  bool is_literal;
 };
 
 static const char *const operation_names[] = {
@@ -67,6 +69,8 @@ static const char *const operation_names[] = {
     [TERM_PURE] = "pure",
     [TERM_POINTS_TO] = "|->",
     [TERM_STAR] = "**",
+    [TERM_WAND] = "-*",
+    [TERM_DISJUNCTION] = "||",
 };
 
 static const struct {
@@ -133,6 +137,12 @@ static void add_datatypes(Vocabulary *vocabulary) {
                   TYPES(type_data(logic, nest, TYPES(type_tuple(logic, TYPES(any, any))))));
   name_type(vocabulary, "e", type_data(logic, add_datatype(vocabulary, "tally", NULL), (Types){0}));
   add_constructor(vocabulary, 'e', "Tally", TYPES(integer, integer));
+  Datatype *point = add_datatype(vocabulary, "point", NULL);
+  point->kind = DATATYPE_STRUCT;
+  name_type(vocabulary, "d", type_data(logic, point, (Types){0}));
+  add_constructor(vocabulary, 'd', "point", TYPES(integer, integer));
+  point->constructors.items[0]->fields.items[0].name = "x";
+  point->constructors.items[0]->fields.items[1].name = "y";
 }
 
 Vocabulary *vocabulary_create(Logic *logic) {
@@ -181,6 +191,23 @@ static Variable *variable_named(Vocabulary *vocabulary, const char *word) {
   return variable;
 }
 
+// `shape` lacks only its operands and its type, which is that of its `simplified` form.
+static Term *as_read(Vocabulary *vocabulary, struct Term shape, Terms operands, Term *simplified) {
+  shape.type = simplified->type;
+  shape.operands = operands;
+  return vocabulary->is_literal ? term_intern(vocabulary->logic, &shape) : simplified;
+}
+
+static Term *read_number(Logic *logic, const char *word) {
+  mpq_t value;
+  mpq_init(value);
+  mpq_set_str(value, word, 10);
+  mpq_canonicalize(value);
+  Term *number = term_number(logic, type_basic(logic, strchr(word, '/') ? TYPE_PERM : TYPE_INT), value);
+  mpq_clear(value);
+  return number;
+}
+
 // NULL if `word` was not declared.
 static Term *apply_declared(Vocabulary *vocabulary, const char *word, Terms operands) {
   uint64_t key = pointer_key(word);
@@ -188,21 +215,21 @@ static Term *apply_declared(Vocabulary *vocabulary, const char *word, Terms oper
     return term_call(vocabulary->logic, map_get(&vocabulary->functions, key), (Types){0}, operands);
   if (map_get(&vocabulary->states, key))
     return term_state(vocabulary->logic, map_get(&vocabulary->states, key), (Types){0}, operands);
-  if (map_get(&vocabulary->constructors, key))
-    return term_construct(vocabulary->logic, map_get(&vocabulary->constructed_types, key),
-                          map_get(&vocabulary->constructors, key), operands);
-  return NULL;
+  Constructor *constructor = map_get(&vocabulary->constructors, key);
+  if (!constructor)
+    return NULL;
+  Type *type = map_get(&vocabulary->constructed_types, key);
+  return as_read(vocabulary, (Term){.kind = TERM_CONSTRUCT, .constructor = constructor}, operands,
+                 term_construct(vocabulary->logic, type, constructor, operands));
 }
 
 static Term *read_atom(Vocabulary *vocabulary) {
   Logic *logic = vocabulary->logic;
   const char *word = read_word(vocabulary);
-  if (isdigit((unsigned char)word[0]) || word[0] == '-') {
-    char *end;
-    long number = strtol(word, &end, 10);
-    return *end == '/' ? term_fraction(logic, number, strtoul(end + 1, NULL, 10))
-                       : term_integer(logic, number);
-  }
+  if (isdigit((unsigned char)word[0]) || word[0] == '-')
+    return read_number(logic, word);
+  if (strcmp(word, "emp") == 0)
+    return term_emp(logic);
   if (word[0] == '\'')
     return term_string(logic, word + 1, strlen(word) - 2);
   if (strcmp(word, "true") == 0 || strcmp(word, "false") == 0)
@@ -228,8 +255,9 @@ static Term *apply_operation(Vocabulary *vocabulary, const char *word, Terms ope
   for (TermKind kind = 0; kind < ARRAY_LENGTH(operation_names); kind++) {
     if (!operation_names[kind] || strcmp(word, operation_names[kind]) != 0)
       continue;
-    if (kind != TERM_AND && kind != TERM_OR)
-      return term_make(vocabulary->logic, kind, operands);
+    if ((kind != TERM_AND && kind != TERM_OR) || operands.count == 2)
+      return as_read(vocabulary, (Term){.kind = kind}, operands,
+                     term_make(vocabulary->logic, kind, operands));
     Term *chain = operands.items[0];
     for (size_t index = 1; index < operands.count; index++)
       chain = term_binary(vocabulary->logic, kind, chain, operands.items[index]);
@@ -251,10 +279,13 @@ static Term *read_list(Vocabulary *vocabulary) {
   }
   if (strcmp(head, "is") == 0 || strcmp(head, "field") == 0) {
     Constructor *constructor = map_get(&vocabulary->constructors, pointer_key(read_word(vocabulary)));
-    if (head[0] == 'i')
-      return term_is(logic, constructor, read_operands(vocabulary).items[0]);
-    size_t index = strtoul(read_word(vocabulary), NULL, 10);
-    return term_field(logic, constructor, index, read_operands(vocabulary).items[0]);
+    struct Term shape = {.kind = head[0] == 'i' ? TERM_IS : TERM_FIELD, .constructor = constructor};
+    if (shape.kind == TERM_FIELD)
+      shape.index = (uint32_t)strtoul(read_word(vocabulary), NULL, 10);
+    Term *value = read_operands(vocabulary).items[0];
+    return as_read(vocabulary, shape, TERMS(value),
+                   shape.kind == TERM_IS ? term_is(logic, constructor, value)
+                                         : term_field(logic, constructor, shape.index, value));
   }
   Terms operands = read_operands(vocabulary);
   Term *declared = apply_declared(vocabulary, head, operands);
@@ -276,6 +307,13 @@ static Term *read_term(Vocabulary *vocabulary) {
 Term *vocabulary_read(Vocabulary *vocabulary, const char *text) {
   vocabulary->cursor = text;
   return text ? read_term(vocabulary) : NULL;
+}
+
+Term *vocabulary_read_literally(Vocabulary *vocabulary, const char *text) {
+  vocabulary->is_literal = true;
+  Term *term = vocabulary_read(vocabulary, text);
+  vocabulary->is_literal = false;
+  return term;
 }
 
 // Returns the name. The last variable goes to `last`.
@@ -309,8 +347,20 @@ void vocabulary_state(Vocabulary *vocabulary, const char *heading, bool is_send,
   state->protocol = read_heading(vocabulary, heading, &state->parameters, &state->message);
   state->id = vocabulary->declarations++;
   state->is_send = is_send;
+  state->is_start = true;
   map_put(vocabulary->arena, &vocabulary->states, pointer_key(state->protocol), state);
   state->accepts = vocabulary_read(vocabulary, accepts);
   state->payload = term_emp(vocabulary->logic);
   state->next = vocabulary_read(vocabulary, next);
+}
+
+void vocabulary_define_samples(Vocabulary *vocabulary) {
+  vocabulary_define(vocabulary, "twice i0 j0", NULL, NULL, "(+ i0 i0)");
+  vocabulary_define(vocabulary, "half i0 j0", "(= (% i0 2) 0)", NULL, "(/ i0 2)");
+  vocabulary_define(vocabulary, "size l0 j0", NULL, NULL,
+                    "(if (is Nil l0) 0 (+ 1 (size (field Cons 1 l0))))");
+  vocabulary_define(vocabulary, "hidden i0 j0", NULL, "(< i0 j0)", "(+ i0 1)")->is_abstract = true;
+  vocabulary_define(vocabulary, "owns r0 H0", NULL, NULL, "(exists k (|-> r0 1/1 k))");
+  vocabulary_state(vocabulary, "count_down i0 j0", true, "(< j0 i0)",
+                   "(if (= j0 0) finished (count_down j0))");
 }

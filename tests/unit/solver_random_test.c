@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "logic/smt.h"
 #include "logic/tables.h"
-#include "support/term_reader.h"
+#include "support/prefix_terms.h"
 
 #include <criterion/criterion.h>
 #include <stdlib.h>
@@ -21,34 +21,35 @@ static const struct {
   const char *variables;
   const char *operations;
 } grammar[] = {
-    {'B', "true|false", "a|b|c|a|b|(< x y)|(= x y)|(nil? xs)",
-     "(not $B)|(not $B)|(and $B $B)|(or $B $B)|(=> $B $B)|(and $B $B)|(or $B $B)|(= $B $B)|(if $B $B $B)|"
-     "(= $I $I)|(= $I $I)|(< $I $I)|(<= $I $I)|(< $I $I)|(= $L $L)|(nil? $L)|(cons? $L)|(= $U $U)|(= $R $R)|"
-     "(< $P $P)|(= $P $P)|(= $S $S)|(prefix $S $S)"},
-    {'I', "0|1|2|-1|0|1|3|-7|$W", "x|y|x|y|z",
-     "(+ $I $I)|(- $I $I)|(+ $I $K)|(- $I $K)|(* $K $I)|(/ $I $K)|(% $I $K)|(if $B $I $I)|(len $S)|(at $S "
-     "$I)|"
-     "(head $L)|(.x $U)|(.y $U)|(twice $I)|(half $I)|(hidden $I)"},
+    {'B', "true|false", "c1|c2|c|c1|c2|(< i j)|(= i j)|(is Nil l)",
+     "(not $B)|(not $B)|(and $B $B)|(or $B $B)|(=> $B $B)|(and $B $B)|(or $B $B)|(= $B $B)|"
+     "(if $B $B $B)|(= $I $I)|(= $I $I)|(< $I $I)|(<= $I $I)|(< $I $I)|(= $L $L)|(is Nil $L)|"
+     "(is Cons $L)|(= $U $U)|(= $R $R)|(< $P $P)|(= $P $P)|(= $S $S)|(is_prefix $S $S)"},
+    {'I', "0|1|2|-1|0|1|3|-7|$W", "i|j|i|j|i2",
+     "(+ $I $I)|(- $I $I)|(+ $I $K)|(- $I $K)|(* $K $I)|(/ $I $K)|(% $I $K)|(if $B $I $I)|(len $S)|"
+     "(at $S $I)|(field Cons 0 $L)|(field point 0 $U)|(field point 1 $U)|(twice $I)|(half $I)|"
+     "(hidden $I)"},
     // Clauses over few atoms, which need many cases to refute.
     {'C', "", "", "(or $A (or $A $A))|(=> $A $A)|(= $A $A)|(if $A $A $A)|(=> (and $A $A) $A)"},
     {'A', "", "",
-     "a|b|(not c)|(not $A)|(not $A)|(= $N $N)|(< $N $N)|(<= $N $N)|(= r q)|(= q null)|(= r null)|(nil? "
-     "xs)|(= xs ys)|(= xs (Cons $N ys))|(= u (point $N $N))|(< (perm $N) p)|(< p 1/2)"},
+     "c1|c2|(not c)|(not $A)|(not $A)|(= $N $N)|(< $N $N)|(<= $N $N)|(= r r2)|(= r2 null)|(= r null)|"
+     "(is Nil l)|(= l l2)|(= l (Cons $N l2))|(= d (point $N $N))|(< (to_perm $N) p)|(< p 1/2)"},
     {'N', "", "",
-     "x|y|z|x|y|z|0|1|(+ $N $N)|(* 2 $N)|(* -3 $N)|(% $N 2)|(/ $N 3)|(head xs)|(.x u)|(if $A x y)"},
+     "i|j|i2|i|j|i2|0|1|(+ $N $N)|(* 2 $N)|(* -3 $N)|(% $N 2)|(/ $N 3)|(field Cons 0 l)|"
+     "(field point 0 d)|(if $A i j)"},
     {'K', "0|1|2|2|3|-1|-2|5|$W", "2", "-3|4"},
     {'W', "9223372036854775807|-9223372036854775808|4611686018427387904", "4294967296",
      "18446744073709551616"},
     {'P', "0/1|1/1|1/2|-2/3", "p",
-     "(+ $P $P)|(- $P $P)|(/ $P 2/1)|(/ $P -3/2)|(/ $P 0/1)|(* 1/3 $P)|(perm $I)"},
-    {'L', "Nil|(Cons 1 Nil)", "xs|ys", "(Cons $I $L)|(tail $L)|(if $B $L $L)"},
-    {'U', "(point 0 1)", "u|v", "(point $I $I)|(point (.x $U) (.y $U))|(if $B $U $U)"},
-    {'R', "null", "r|q", "(if $B $R $R)"},
-    {'S', "empty|(seq 1)|(seq 1 2 3)", "s|t",
-     "(seq $I $I)|(++ $S $S)|(update $S $I $I)|(slice $S $I $I)|(repeat $I $I)"},
+     "(+ $P $P)|(- $P $P)|(/ $P 2/1)|(/ $P -3/2)|(/ $P 0/1)|(* 1/3 $P)|(to_perm $I)"},
+    {'L', "Nil|(Cons 1 Nil)", "l|l2", "(Cons $I $L)|(field Cons 1 $L)|(if $B $L $L)"},
+    {'U', "(point 0 1)", "d|d2", "(point $I $I)|(point (field point 0 $U) (field point 1 $U))|(if $B $U $U)"},
+    {'R', "null", "r|r2", "(if $B $R $R)"},
+    {'S', "[]|[1]|[1 2 3]", "s|t", "[$I $I]|(++ $S $S)|(update $S $I $I)|(slice $S $I $I)|(repeat $I $I)"},
 };
 
-static Vocabulary vocabulary;
+static Logic *logic;
+static Vocabulary *vocabulary;
 static Smt *smt;
 static unsigned short random_state[3];
 static bool is_closed;
@@ -58,14 +59,16 @@ static long setting(const char *name, long otherwise) {
 }
 
 static void set_up(void) {
-  vocabulary = vocabulary_create();
-  smt = smt_create(vocabulary.logic);
+  logic = logic_create();
+  vocabulary = vocabulary_create(logic);
+  vocabulary_define_samples(vocabulary);
+  smt = smt_create(logic);
   random_state[2] = (unsigned short)setting("STEEL_RANDOM_SEED", 1);
 }
 
 static void tear_down(void) {
   smt_destroy(smt);
-  logic_destroy(vocabulary.logic);
+  logic_destroy(logic);
 }
 
 TestSuite(solver_random, .init = set_up, .fini = tear_down);
@@ -98,14 +101,13 @@ static void write_term(Text *text, char sort, long depth) {
 }
 
 static const char *random_text(char sort, long depth) {
-  Text text = {.arena = logic_arena(vocabulary.logic)};
+  Text text = {.arena = logic_arena(logic)};
   write_term(&text, sort, depth);
   return text_string(&text);
 }
 
 static Term *read_as(const char *text, bool is_literal) {
-  vocabulary.is_literal = is_literal;
-  return read_term(&vocabulary, text);
+  return is_literal ? vocabulary_read_literally(vocabulary, text) : vocabulary_read(vocabulary, text);
 }
 
 static void z3_must_agree(Term *claim, const char *text) {
@@ -115,7 +117,6 @@ static void z3_must_agree(Term *claim, const char *text) {
 
 // Simplifies from the leaves up, has Z3 confirm each step, and counts the steps.
 static Term *simplify_with_checks(Term *written, long *steps) {
-  Logic *logic = vocabulary.logic;
   struct Term shape = *written;
   shape.operands = (Terms){0};
   FOR_EACH (operand, written->operands)
@@ -145,7 +146,6 @@ Test(solver_random, simplifying_keeps_the_value) {
 // Facts are added until the goal follows, so that most proofs need the last of them and some others.
 static void check_quick_proofs(char sort, int most_facts, long rounds) {
   long proved = 0;
-  Logic *logic = vocabulary.logic;
   Solver *solver = solver_create(logic, 0);
   for (long round = 0; round < rounds; round++) {
     const char *claim = random_text(sort, 1 + below(3));
