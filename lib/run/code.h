@@ -86,7 +86,7 @@ typedef enum {
   // The monitor.
   OP_GOAL,    // `a` holds, as `step` says. `list` has the values of the variables worth showing.
   OP_REQUIRE, // Fails if `a` is the same word as `b`, except in ghost evaluation.
-  OP_CONFIRM, // The claim `a` is a points-to of the address, share and value in `list`.
+  OP_CONFIRM, // The claim `a`, if held, is a points-to of the address, share and value in `list`.
   OP_SPLIT,   // The share `b` of the claim `a`, and the rest in `second`.
   OP_GATHER,  // The claims `a` and `b` as one.
   OP_DROP,    // The claim `a`.

@@ -250,7 +250,7 @@ static inline const Closure *closure_of(Value value) {
 
 HOT Flow call_closure(Cursor *cursor) {
   const Closure *closure = closure_of(first(cursor));
-  if (!closure || closure->code->input_count != cursor->at->count) {
+  if (!closure) {
     give_claim(cursor, CLAIM_UNKNOWN);
     return give(cursor, VALUE_UNKNOWN);
   }

@@ -70,7 +70,7 @@ static bool check_goal(Runner *runner, const Activation *activation, Value holds
 static bool confirm(Runner *runner, const Activation *activation, Value held) {
   const Claim *claim = claim_as(held, CLAIM_POINTS_TO);
   if (!claim)
-    return claim_is_unknown(held) || runner->is_blind || runner->trusted_depth > 0 || fail_shape(runner);
+    return !value_is_object(held) || runner->is_blind || fail_shape(runner);
   for (size_t index = 0; index < activation->at->count; index++) {
     Value expected = operand_value(activation, activation->at->list[index]);
     if (value_is_false(value_equal(claim->parts[index], expected)) && !monitor_tolerates(runner, VALUE_FALSE))
