@@ -15,15 +15,18 @@ static const Operation operations[] = {
 
 static const Axiom axioms[] = {
     {.triggers = "(composable s t)",
-     .body = "(and (= (composable s t) (composable t s))"
-             " (=> (composable s t) (and (composable s one) (= (op s one) s))))",
+     .body = "(and (= (composable s t) (composable t s)) (=> (composable s t) (composable s one)))",
      .needs = "lawful"},
-    {.triggers = "(op s t)", .body = "(=> (composable s t) (= (op s t) (op t s)))", .needs = "lawful"},
+    {.triggers = "(op s t)",
+     .body = "(=> (composable s t) (and (= (op s t) (op t s)) (=> (= t one) (= (op s t) s))))",
+     .needs = "lawful"},
+    // Regrouping around the unit teaches nothing, and would feed itself.
     {.triggers = "(composable s (op t u))",
-     .body = "(=> (and (composable t u) (composable s (op t u)))"
+     .body = "(or (not (composable t u)) (not (composable s (op t u))) (= s one) (= t one) (= u one)"
              " (and (composable s t) (composable (op s t) u) (= (op (op s t) u) (op s (op t u)))))",
      .weight = WEIGHT_HEAVY,
      .needs = "lawful"},
+    {.triggers = "(op s t)", .body = "(=> (composable s t) (composable (op s t) one))", .needs = "lawful"},
 };
 
 const Theory pcm_theory = THEORY(operations, axioms);

@@ -263,9 +263,11 @@ static Z3_ast invert(Smt *smt, Z3_ast formula, size_t position, Z3_ast value) {
     return select_field(smt, formula, position, value);
   if (kind == Z3_OP_ITE)
     return position > 0 ? value : NULL;
-  if (arguments.count != 2 || (kind != Z3_OP_ADD && kind != Z3_OP_SUB))
+  if (arguments.count != 2 || (kind != Z3_OP_ADD && kind != Z3_OP_SUB && kind != Z3_OP_MUL))
     return NULL;
   Z3_ast other = arguments.items[1 - position];
+  if (kind == Z3_OP_MUL)
+    return SMT(DIVIDE, value, other);
   if (kind == Z3_OP_ADD)
     return SMT(SUBTRACT, value, other);
   return position == 0 ? SMT(ADD, value, other) : SMT(SUBTRACT, other, value);
