@@ -10,7 +10,9 @@ void abandon(Body *body) {
 
 static void begin_need(Body *body, Need need) {
   body->prover.span = need.span;
-  body->prover.purpose = need.subject;
+  body->prover.purpose = need.property
+                             ? arena_format(body->arena, "%s, which needs %s", need.subject, need.property)
+                             : need.subject;
 }
 
 static bool note_failure(Body *body, Need need) {

@@ -58,8 +58,10 @@ static Term *match_condition(Prover *prover, Term *atom, Term *held, unsigned *e
   return is_comparable ? agreement(prover, atom, held, evidence) : term_boolean(prover->logic, false);
 }
 
-static bool is_available(const Prover *prover, Query query, Owned *owned) {
-  return !trie_get(query.claimed, owned->holding->id) && !is_reserved(prover, owned->holding);
+static bool is_available(Prover *prover, Query query, Owned *owned) {
+  Term *claimed = trie_get(query.claimed, owned->holding->id);
+  return !is_reserved(prover, owned->holding) &&
+         (!claimed || is_impossible(prover, term_and(prover->logic, query.guard, claimed), EFFORT_QUICK));
 }
 
 static Candidates candidates_among(Prover *prover, Query query, OwnedList list) {
@@ -138,7 +140,7 @@ static void open_holding(Prover *prover, Holding *holding, Term *witness, unsign
   map_put(prover->arena, &prover->generations, holding->id, &last_generation);
 }
 
-static bool is_openable(const Prover *prover, Query query, Owned *owned, unsigned most_generations) {
+static bool is_openable(Prover *prover, Query query, Owned *owned, unsigned most_generations) {
   Term *assertion = owned->holding->assertion;
   return (is_foldable(prover, assertion) || assertion->kind == TERM_CONJUNCTION ||
           assertion->kind == TERM_FORALL) &&
@@ -347,7 +349,7 @@ static Location collect_shares(Prover *prover, Query query, Holdings first) {
   Holding *sum = gather_all(prover, query.guard, NULL, first);
   while (!is_enough(prover, query, sum, EFFORT_SEARCH)) {
     Query rest = query;
-    rest.claimed = trie_put(prover->arena, query.claimed, sum->id, sum);
+    rest.claimed = trie_put(prover->arena, query.claimed, sum->id, truth(prover));
     Location more = find(prover, rest);
     // Unfolding may have gathered what it exposed with the sum.
     bool is_gathered = !find_owned(prover, sum);

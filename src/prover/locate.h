@@ -20,7 +20,7 @@ typedef struct {
   Term *atom; // May have unknowns, which match anything. A fractional cell is matched by its address alone.
   Term *guard;
   Term *share;   // Of a fractional cell, how much is wanted, or NULL for whatever there is.
-  Trie *claimed; // The ids of holdings to pass over.
+  Trie *claimed; // From the id of a holding to the case in which it is to be passed over.
 } Query;
 
 // The shares of a fractional cell come gathered into one holding, which may still be too small.

@@ -260,7 +260,7 @@ static bool known_operands_agree(Term *pattern, Term *term) {
 static bool matches_by_operands(Term *pattern, Term *term) {
   return is_rigid(pattern) || pattern->type->kind == TYPE_SLPROP || term->loose_bound > 0 ||
          pattern->kind == TERM_LAMBDA || pattern->kind == TERM_STATE || pattern->kind == TERM_SEQUENCE ||
-         pattern->kind == TERM_CALL || known_operands_agree(pattern, term);
+         (pattern->kind != TERM_CALL && known_operands_agree(pattern, term));
 }
 
 static bool match(Unifier unifier, Term *pattern, Term *term) {
@@ -277,6 +277,9 @@ static bool match(Unifier unifier, Term *pattern, Term *term) {
     return match_conjuncts(unifier, pattern, term);
   if (is_same && matches_by_operands(pattern, term))
     return match_operands(unifier, pattern, term);
+  // Equal results need not come from equal arguments.
+  if (is_same && pattern->kind == TERM_CALL)
+    return unifier.is_bold && match_operands(unifier, pattern, term);
   if (term->kind == TERM_IF && pattern->type->kind == TYPE_SLPROP && pattern->kind != TERM_IF)
     return match(unifier, pattern, term_operand(term, 1)) || match(unifier, pattern, term_operand(term, 2));
   if (is_settled(term) && pattern->loose_bound == 0 && invert(unifier, pattern, term))

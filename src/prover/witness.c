@@ -46,7 +46,7 @@ typedef struct {
   Term *guard;
   Term *condition;
   Solution *solution;
-  Trie *claimed; // The holdings that conjuncts have matched.
+  Trie *claimed; // For each holding that conjuncts have matched, the case in which they did.
   Trie *shares;  // For an address, the sum of the known shares that they want.
   unsigned depth;
 } Case;
@@ -113,6 +113,12 @@ static Case run_case(Search *search, const Case *state, Term *condition, Item pa
   return inner;
 }
 
+static void claim(Search *search, Trie **claimed, uint64_t holding, Term *guard) {
+  Term *earlier = trie_get(*claimed, holding);
+  *claimed = trie_put(search->prover->arena, *claimed, holding,
+                      earlier ? term_or(search->logic, earlier, guard) : guard);
+}
+
 static void adopt(Search *search, Case *state, const Case *inner) {
   state->solution = inner->solution;
   state->claimed = inner->claimed;
@@ -138,7 +144,7 @@ static void join_cases(Search *search, Case *state, Term *selector, const Case *
   Trie *claimed = preferred->claimed;
   TrieEntries more = trie_difference(arena, is_one_sided ? NULL : otherwise->claimed, claimed);
   FOR_EACH (entry, more)
-    claimed = trie_put(arena, claimed, entry.key, entry.value);
+    claim(search, &claimed, entry.key, entry.value);
   state->claimed = claimed;
   state->shares = preferred->shares;
 }
@@ -210,7 +216,7 @@ static Term *alternate(Search *search, Case *state, Item parent, Terms first, Te
 }
 
 static void equate(Search *search, Case *state, Agenda *agenda, Item item, Term *pattern, Term *held) {
-  unify(search->prover, &state->solution, pattern, held, false);
+  unify(search->prover, &state->solution, pattern, held, pattern->kind == TERM_CALL);
   pattern = current(search, state, pattern);
   schedule(search, agenda, item,
            pattern->has_unknowns ? term_equal(search->logic, pattern, held)
@@ -242,7 +248,7 @@ static void match_holding(Search *search, Case *state, Agenda *agenda, Item item
   Term *atom = item.assertion;
   bool is_shared = atom->kind == TERM_POINTS_TO && is_fractional(address_of(atom));
   if (!holding->is_persistent && (!is_shared || share_of(atom) == share_of(holding->assertion)))
-    state->claimed = trie_put(search->prover->arena, state->claimed, holding->id, holding);
+    claim(search, &state->claimed, holding->id, state->guard);
   for (size_t index = 0; index < agenda->count && !holding->is_persistent; index++)
     agenda->items[index].idle_folds = 0;
   if (is_shared)
