@@ -1,16 +1,28 @@
 // Describes trees. The kernel's observer records the indices of each node, and then the tree is walked.
 #include "report/tree_view.h"
 
+#include "base/intern.h"
+
+#include <string.h>
+
 typedef struct {
   Term *precondition;
   Term *postcondition;
 } Indices;
+
+// Gives the variables of one tree distinct names, in the order that they are shown.
+typedef struct {
+  Interner names;
+  Map uses;  // From an interned name to how many variables have had it.
+  Map named; // The variables, by id, whose names are settled.
+} Naming;
 
 typedef struct {
   KernelObserver observer; // First, so that the callbacks can find the rest.
   Arena *arena;
   Logic *logic;
   Map indices; // From a node to its Indices.
+  Naming *naming;
 } Viewer;
 
 static void enter_node(KernelObserver *observer, const Ctree *node, Term *precondition) {
@@ -25,8 +37,34 @@ static void leave_node(KernelObserver *observer, const Ctree *node, Term *postco
   indices->postcondition = postcondition;
 }
 
+// Intermediate values become `_1`, `_2`, and a second `n` becomes `n#2`.
+static void settle_name(const Viewer *viewer, Variable *variable) {
+  Naming *naming = viewer->naming;
+  if (map_get(&naming->named, variable->id))
+    return;
+  map_put(viewer->arena, &naming->named, variable->id, variable);
+  const char *name = intern(&naming->names, variable->name ? variable->name : "_");
+  size_t *uses = map_get(&naming->uses, pointer_key(name));
+  if (!uses) {
+    uses = ARENA_NEW(viewer->arena, size_t);
+    map_put(viewer->arena, &naming->uses, pointer_key(name), uses);
+  }
+  ++*uses;
+  if (strcmp(name, "_") == 0)
+    variable->name = arena_format(logic_arena(viewer->logic), "_%zu", *uses);
+  else if (*uses > 1)
+    variable->name = arena_format(logic_arena(viewer->logic), "%s#%zu", name, *uses);
+}
+
 static const char *show(const Viewer *viewer, Term *term) {
-  return term ? term_show(viewer->arena, term) : NULL;
+  if (!term)
+    return NULL;
+  Arena *scratch = arena_create();
+  Variables variables = term_variables(scratch, term);
+  FOR_EACH (variable, variables)
+    settle_name(viewer, variable);
+  arena_destroy(scratch);
+  return term_show(viewer->arena, term);
 }
 
 static const char *show_terms(const Viewer *viewer, Terms terms) {
@@ -248,12 +286,9 @@ static Indices indices_of(const Viewer *viewer, const Ctree *node) {
 static NodeView *view_node(const Viewer *viewer, const Ctree *node) {
   Indices indices = indices_of(viewer, node);
   NodeView *view = ARENA_NEW(viewer->arena, NodeView);
-  *view = (NodeView){.kind = kind_name(node->kind),
-                     .detail = node_detail(viewer, node),
-                     .span = node->span,
-                     .is_ghost = node->is_ghost,
-                     .precondition = show(viewer, indices.precondition),
-                     .postcondition = show(viewer, indices.postcondition)};
+  *view = (NodeView){.kind = kind_name(node->kind), .span = node->span, .is_ghost = node->is_ghost};
+  view->precondition = show(viewer, indices.precondition);
+  view->detail = node_detail(viewer, node);
   if (node->kind == CTREE_SUB)
     view_steps(viewer, view, node->steps, 0);
   Term *footprint =
@@ -264,17 +299,17 @@ static NodeView *view_node(const Viewer *viewer, const Ctree *node) {
     VECTOR_PUSH(viewer->arena, view->children, view_node(viewer, child));
   if ((node->kind == CTREE_CLOSURE || node->kind == CTREE_PROVE) && node->procedure->body)
     VECTOR_PUSH(viewer->arena, view->children, view_node(viewer, node->procedure->body));
+  view->postcondition = show(viewer, indices.postcondition);
   return view;
 }
 
 TreeView view_tree(Arena *arena, Logic *logic, Solver *solver, const Procedure *procedure) {
-  Viewer viewer = {.observer = {enter_node, leave_node}, .arena = arena, .logic = logic};
-  TreeView view = {.name = procedure->name,
-                   .heading = procedure_heading(&viewer, procedure, procedure->name),
-                   .span = procedure->span,
-                   .is_trusted = procedure->is_trusted,
-                   .precondition = show(&viewer, procedure->contract.precondition),
-                   .postcondition = show(&viewer, procedure->contract.postcondition)};
+  Naming naming = {.names.arena = arena};
+  Viewer viewer = {.observer = {enter_node, leave_node}, .arena = arena, .logic = logic, .naming = &naming};
+  TreeView view = {.name = procedure->name, .span = procedure->span, .is_trusted = procedure->is_trusted};
+  view.heading = procedure_heading(&viewer, procedure, procedure->name);
+  view.precondition = show(&viewer, procedure->contract.precondition);
+  view.postcondition = show(&viewer, procedure->contract.postcondition);
   if (procedure->body && !procedure->is_trusted) {
     solver_set_viewpoint(solver, (Viewpoint){procedure->module, NO_HORIZON});
     view.refusal = kernel_validate(logic, solver, procedure, &viewer.observer);

@@ -37,7 +37,8 @@ typedef struct {
 } TreeView;
 typedef VECTOR(TreeView) TreeViews;
 
-// Has the kernel validate the procedure again, to learn the indices.
+// Has the kernel validate the procedure again, to learn the indices. Renames those of its variables that
+// have no name, or the same as another.
 TreeView view_tree(Arena *arena, Logic *logic, Solver *solver, const Procedure *procedure);
 
 void append_trees_as_text(Text *text, const Sources *sources, TreeViews trees);

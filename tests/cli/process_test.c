@@ -4,6 +4,7 @@
 #include "support/fixture.h"
 
 #include <fcntl.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -78,28 +79,58 @@ Test(process, running_out_of_memory_is_a_limit) {
   expect_ending(check_capped(function_with("", "n;", 3000000, "n"), 256), 1,
                 "error[limit]: steelc ran out of memory");
   Invocation growing = {.arguments = WORDS("run", "-"),
-                        .input = "fn main() { let mut xs = Nil; while true { xs = Cons(1, xs); } }",
+                        .input =
+                            "fn main() { let mut xs = Cons(0, Nil); while xs != Nil { xs = Cons(1, xs); } }",
                         .memory_megabytes = 256};
   expect_ending(steelc_invoke(scratch, growing), 4, "error[limit]");
 }
 
-static bool is_coloured_on_a_terminal(void) {
+typedef struct {
+  int controller;
+  int device; // Held open, so that what was written stays readable.
+} Terminal;
+
+static Terminal open_terminal(void) {
   int controller = posix_openpt(O_RDWR | O_NOCTTY);
   cr_assert(controller >= 0 && grantpt(controller) == 0 && unlockpt(controller) == 0);
-  // The device is held open, so that what was written stays readable.
-  int device = open(ptsname(controller), O_RDWR | O_NOCTTY);
+  setenv("TERM", "xterm", true);
+  return (Terminal){controller, open(ptsname(controller), O_RDWR | O_NOCTTY)};
+}
+
+// Waits for something to be shown, and then closes the terminal.
+static const char *first_shown(Terminal terminal) {
+  enum {
+    MOST_BYTES = 4096,
+    HANG_MILLISECONDS = 120000
+  };
+  char *shown = arena_allocate(scratch.arena, MOST_BYTES + 1);
+  cr_assert_eq(poll(&(struct pollfd){.fd = terminal.controller, .events = POLLIN}, 1, HANG_MILLISECONDS), 1);
+  cr_assert_gt(read(terminal.controller, shown, MOST_BYTES), 0);
+  close(terminal.device);
+  close(terminal.controller);
+  return shown;
+}
+
+Test(process, long_work_shows_progress_on_a_terminal) {
+  Terminal terminal = open_terminal();
+  Invocation endless = {.arguments = WORDS("run", "--seeds", "0..1000000000000", "samples/counter.stl"),
+                        .terminal = ptsname(terminal.controller)};
+  pid_t process = steelc_start(scratch, endless);
+  cr_expect(strstr(first_shown(terminal), "\r\033[K"));
+  kill(process, SIGTERM);
+  cr_expect_eq(steelc_finish(scratch, process).status, -SIGTERM);
+}
+
+static bool is_coloured_on_a_terminal(void) {
+  Terminal terminal = open_terminal();
   steelc_invoke(
-      scratch, (Invocation){.arguments = WORDS("check", "-"), .input = "}", .terminal = ptsname(controller)});
-  char shown[4096] = {0};
-  cr_assert_gt(read(controller, shown, sizeof shown - 1), 0);
-  close(device);
-  close(controller);
-  return strstr(shown, "\033[1") != NULL;
+      scratch,
+      (Invocation){.arguments = WORDS("check", "-"), .input = "}", .terminal = ptsname(terminal.controller)});
+  return strstr(first_shown(terminal), "\033[1") != NULL;
 }
 
 Test(process, colour_is_for_terminals_unless_it_is_asked_for) {
   const char *path = scratch_write(scratch, "a.stl", "}");
-  setenv("TERM", "xterm", true);
   unsetenv("NO_COLOR");
   cr_expect_null(strchr(STEELC(scratch, "check", path).err, '\033'));
   cr_expect_not_null(strchr(STEELC(scratch, "check", "--color", "always", path).err, '\033'));

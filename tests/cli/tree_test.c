@@ -27,6 +27,13 @@ Test(tree, text_shows_the_combinators_with_their_indices) {
   cr_expect_null(strstr(ending.out, "fn incr"));
 }
 
+Test(tree, different_values_have_different_names) {
+  const char *path =
+      scratch_write(scratch, "a.stl", "fn f() { let a = sample(); let a = sample(); print(a, sample()); }");
+  const char *text = STEELC(scratch, "tree", path).out;
+  cr_expect(strstr(text, "print(a#2, _1)"), "%s", text);
+}
+
 static size_t count_nodes(json_t *node, const char *kind) {
   cr_expect(json_is_string(json_object_get(node, "pre")));
   size_t count = strcmp(json_string_value(json_object_get(node, "kind")), kind) == 0;
