@@ -9,11 +9,11 @@
 
 static void add_summary(Checker *checker, Declaration *declaration, Diagnostics *diagnostics) {
   Summary *summary = ARENA_NEW(checker->arena, Summary);
-  size_t parameter_count = declaration->signature ? declaration->signature->parameters.count : 0;
+  size_t arity = declaration->signature ? declaration->signature->parameters.count : 0;
   *summary = (Summary){.declaration = declaration,
                        .errors = {.arena = diagnostics->arena},
                        .usages = ARENA_ARRAY(checker->arena, Usages, declaration->generics.count + 1),
-                       .polarities = ARENA_ARRAY(checker->arena, Polarity, parameter_count + 1)};
+                       .polarities = ARENA_ARRAY(checker->arena, Polarity, arity + 1)};
   map_put(checker->arena, &checker->summaries, pointer_key(declaration), summary);
   VECTOR_PUSH(checker->arena, checker->declared, summary);
   FOR_EACH (member, declaration->members) {
@@ -82,9 +82,7 @@ static void check_module(Checker *checker, Module *module, Diagnostics *diagnost
   checker->declared = (Summaries){0};
   FOR_EACH (declaration, module->declarations)
     add_summary(checker, declaration, diagnostics);
-  size_t report_count = diagnostics->list.count;
-  declare_names(checker, diagnostics);
-  checker->has_broken_import |= diagnostics->list.count > report_count;
+  declare_names(checker);
   resolve_shapes(checker);
   infer_module(checker);
   if (has_sound_interface(checker))

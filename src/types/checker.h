@@ -132,6 +132,11 @@ static inline bool is_procedure(const Declaration *declaration) {
   return declaration->kind == DECLARATION_FUNCTION && declaration->signature->kind != FUNCTION_PURE;
 }
 
+// The implicit ones included.
+static inline size_t parameter_count(const Signature *signature) {
+  return signature->parameters.count + signature->implicits.count;
+}
+
 // The parameter at one of a call's `positions`.
 static inline Local *parameter_at(const Signature *signature, size_t position) {
   size_t count = signature->parameters.count;

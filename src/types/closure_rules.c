@@ -1,7 +1,7 @@
 // A closure's contract names locals, so its type means something only while they are in scope. And fitting a
 // closure to a type must not turn a ghost parameter or result into a concrete one.
 #include "types/rules.h"
-#include "types/type_forms.h"
+#include "types/usage.h"
 #include "types/walk.h"
 
 typedef struct {
@@ -92,6 +92,34 @@ static void check_fit(Checker *checker, const Expr *fit) {
   }
 }
 
+static bool is_among(Locals locals, const Local *sought) {
+  FOR_EACH (local, locals)
+    if (local == sought)
+      return true;
+  return false;
+}
+
+// Fitting passes the closure's own closure arguments on as they are. That is right only if their contracts
+// mean the same on both sides, which a parameter of the callee or a field of the struct need not.
+static void check_inner_closures(Checker *checker, const Expr *whole, size_t operand_index) {
+  const Local *receiver = receiver_of(whole, operand_index);
+  if (!receiver || !receiver->annotation || receiver->annotation->kind != TYPE_SYNTAX_CLOSURE)
+    return;
+  Signature *signature = receiver->annotation->signature;
+
+  Locals siblings =
+      whole->kind == EXPR_CONSTRUCT ? whole->declaration->fields : called_procedure(whole)->parameters;
+  FOR_EACH (parameter, signature->parameters) {
+    Signature *inner = source_type_resolve(parameter->type)->signature;
+    Locals named = inner ? free_locals(checker, inner) : (Locals){0};
+    FOR_EACH (local, named)
+      if (is_among(siblings, local) && !is_rejected(checker->current))
+        REJECT(checker, CODE_TYPE, operand_of(whole, operand_index)->span,
+               "no closure fits `%s`, since the contract of its parameter `%s` names `%s`", receiver->name,
+               parameter->name, local->name);
+  }
+}
+
 static void check_expr_lifetime(Walker *walker, Expr *expr);
 
 // The type of a closure field names other fields of its struct. It may be read only to be used at once.
@@ -115,6 +143,9 @@ static void check_expr_lifetime(Walker *walker, Expr *expr) {
   } else {
     walk_expr_parts(walker, expr);
   }
+  if (expr->kind == EXPR_CONSTRUCT || called_procedure(expr))
+    for (size_t i = 0; i < expr->operands.count; i++)
+      check_inner_closures(walker->checker, expr, i);
   check_lifetime(walker->checker, expr->type, expr->span, UINT32_MAX);
   FOR_EACH (argument, expr->type_arguments)
     check_lifetime(walker->checker, argument, expr->span, UINT32_MAX);

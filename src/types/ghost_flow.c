@@ -31,8 +31,8 @@ static const char *describe_secret(Checker *checker, Secret secret) {
     return "this looks at a ghost field";
   if (is_ghost_step(secret))
     return "this is the result of a ghost step";
-  if (secret->declaration && secret->declaration->signature->has_ghost_result)
-    return arena_format(arena, "the result of `%s` is ghost", secret->declaration->name);
+  if (application_of(secret).declaration && application_of(secret).declaration->signature->has_ghost_result)
+    return arena_format(arena, "the result of `%s` is ghost", application_of(secret).declaration->name);
   if (called_procedure(secret))
     return "the result of this closure is ghost";
   SourceType *compared = type_compared_by(secret);
@@ -58,16 +58,18 @@ static void erase_quietly(Flow *flow, Expr *expr) {
   erase(flow, expr, because(flow, (Span){0}, NULL));
 }
 
-// `destination` completes "cannot reach ...". Returns the error if there is one.
-static Diagnostic *reject_secret(Flow *flow, Secret secret, const char *destination) {
-  if (!secret)
-    return NULL;
+// `destination` completes "cannot reach ...", and `help` may be NULL.
+static void reject_secret(Flow *flow, Secret secret, const char *destination, const char *help) {
+  // A concrete step that was erased has been reported already.
+  if (!secret || (secret->is_ghost && is_concrete_step(secret)))
+    return;
   Diagnostic *error =
       REJECT(flow->checker, CODE_GHOST, secret->span, "a ghost value cannot reach %s", destination);
   diagnostic_caret(error, "%s", describe_secret(flow->checker, secret));
   if (secret->kind == EXPR_LOCAL)
     diagnostic_label(error, secret->local->span, "declared here");
-  return error;
+  if (help)
+    diagnostic_remark(error, "help", "%s", help);
 }
 
 // A ghost position takes ghost code, or one concrete call whose result is ghost.
@@ -152,11 +154,11 @@ static Secret flow_step(Flow *flow, Expr *step) {
     const char *name = step->kind == EXPR_CALL_BUILTIN ? builtin_spelling(step->builtin)
                        : step->declaration             ? step->declaration->name
                                                        : NULL;
-    Diagnostic *error = reject_secret(flow, secret,
-                                      name ? arena_format(checker->arena, "a concrete argument of `%s`", name)
-                                           : "a concrete call");
-    if (step->declaration && !step->declaration->module->is_library)
-      diagnostic_remark(error, "help", "if the parameter is only for the proof, declare it `ghost`");
+    bool is_users = step->declaration && !step->declaration->module->is_library;
+    reject_secret(flow, secret,
+                  name ? arena_format(checker->arena, "a concrete argument of `%s`", name)
+                       : "a concrete call",
+                  is_users ? "if the parameter is only for the proof, declare it `ghost`" : NULL);
   }
   const Signature *callee = called_procedure(step);
   return callee && callee->has_ghost_result ? step : NULL;
@@ -220,7 +222,7 @@ static void flow_let(Flow *flow, Statement *let) {
     if (secret && (flow->is_pure || value->kind == EXPR_FUN || value->kind == EXPR_GLOBAL))
       flow_pattern(let->pattern, true);
     if (secret && !binds_only_ghosts(flow->checker, let->pattern))
-      diagnostic_remark(reject_secret(flow, secret, "a plain `let`"), "help", "write `ghost let`");
+      reject_secret(flow, secret, "a plain `let`", "write `ghost let`");
   }
   let->is_ghost = value->is_ghost;
 }
@@ -234,7 +236,8 @@ static void flow_assignment(Flow *flow, Statement *assignment) {
     if (flow->is_pure)
       variable->is_ghost |= secret != NULL;
     else
-      reject_secret(flow, secret, "a concrete variable");
+      reject_secret(flow, secret, "a concrete variable",
+                    "if it is only for the proof, declare it `ghost let mut`");
   }
   flow->step_count += !variable->is_ghost;
   assignment->target->is_ghost = variable->is_ghost;
@@ -250,7 +253,7 @@ static void flow_store(Flow *flow, Statement *store) {
   bool is_element = store->target->kind == EXPR_INDEX && is_action(store->target);
   Secret secret = is_element ? flow_operands(flow, store->target) : flow_expr(flow, store->target, false);
   Secret value = flow_expr(flow, store->value, false);
-  reject_secret(flow, secret ? secret : value, "a write to concrete memory");
+  reject_secret(flow, secret ? secret : value, "a write to concrete memory", NULL);
 }
 
 static void flow_loop(Flow *flow, Statement *loop) {
@@ -277,9 +280,8 @@ static void flow_result(Flow *flow, Expr *value) {
   if (flow->is_pure)
     flow->returns_secret = true;
   else
-    diagnostic_remark(reject_secret(flow, secret, "a concrete result"), "help",
-                      "if the result is only for the proof, declare it `: ghost %s`",
-                      show_type(flow->checker, value->type));
+    reject_secret(flow, secret, "a concrete result",
+                  "if the result is only for the proof, write `ghost` before its type");
 }
 
 static void flow_spawn(Flow *flow, Statement *spawn) {

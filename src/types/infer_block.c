@@ -200,7 +200,8 @@ static SourceType *infer_wanted(Inference *inference, Expr *expr, Wanted wanted)
 }
 
 SourceType *infer_braced(Inference *inference, Expr *expr, SourceType *hint) {
-  bool ends_plainly = expr->kind == EXPR_BLOCK && expr->operands.count > 0 && !is_braced(operand_of(expr, 0));
+  const Expr *value = expr->kind == EXPR_BLOCK && expr->operands.count > 0 ? operand_of(expr, 0) : NULL;
+  bool ends_plainly = value && !is_braced(value) && value->kind != EXPR_DO;
   if (hint && has_kind(inference, hint, SOURCE_TUPLE) && is_unit_type(hint) && !ends_plainly)
     return infer_wanted(inference, expr, (Wanted){.is_discarded = true, .expects_unit = true});
   return infer_wanted(inference, expr, (Wanted){.hint = hint});

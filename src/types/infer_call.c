@@ -27,7 +27,7 @@ static Locals anonymous_slots(Inference *inference, SourceTypes types) {
 
 static Locals signature_slots(Inference *inference, const Signature *signature) {
   Locals slots = {0};
-  for (size_t i = 0; i < signature->parameters.count + signature->implicits.count; i++)
+  for (size_t i = 0; i < parameter_count(signature); i++)
     VECTOR_PUSH(inference->arena, slots, parameter_at(signature, i));
   return slots;
 }

@@ -122,7 +122,7 @@ void infer_contract(Inference *inference, Signature *signature) {
 
 static Diagnostic *check_body(Inference *inference, const Signature *signature, Expr *body) {
   size_t scope = open_scope(inference);
-  for (size_t i = 0; i < signature->parameters.count + signature->implicits.count; i++)
+  for (size_t i = 0; i < parameter_count(signature); i++)
     bind_local(inference, parameter_at(signature, i));
   Diagnostic *error = check_expr(inference, body, signature->result->type);
   close_scope(inference, scope, body->span);

@@ -175,10 +175,11 @@ static void infer_proof_step(Inference *inference, Statement *statement) {
   check_closed_assertion(inference, value);
   if (checker->current->errors.list.count > error_count || has_kind(inference, value->type, SOURCE_ERROR))
     return;
+  bool is_predicate = value->kind == EXPR_CALL_GLOBAL && value->declaration->kind == DECLARATION_PREDICATE;
   if (statement->kind == STATEMENT_APPLY) {
-    if (!is_wand(value))
+    if (!is_wand(value) && !is_predicate)
       REJECT(checker, CODE_TYPE, value->span, "`apply` needs a wand, `A -* B`");
-  } else if (value->kind != EXPR_CALL_GLOBAL || value->declaration->kind != DECLARATION_PREDICATE) {
+  } else if (!is_predicate) {
     REJECT(checker, CODE_TYPE, value->span, "only a call of a `pred` can be folded or unfolded");
   } else if (!sees_definition(checker, value->declaration)) {
     REJECT(checker, CODE_NAME, value->span, "`%s` is abstract, so its definition is hidden outside `%s`",

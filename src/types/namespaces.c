@@ -14,7 +14,8 @@ typedef struct {
   Map own[SPACE_COUNT];      // From a name to its Entity, as in the next.
   Map imported[SPACE_COUNT]; // The names that are usable bare.
   VECTOR(Entity *) entities[SPACE_COUNT];
-  Map modules; // From a qualifier to its Import.
+  Map modules;       // From a qualifier to its Import.
+  Map rival_modules; // The same, for a second import that has the same qualifier.
 } Namespace;
 
 static Namespace *namespace_of(Checker *checker, const Module *module) {
@@ -79,28 +80,25 @@ static void import_bare_names(Checker *checker, const Module *module) {
     }
 }
 
-static void declare_import(Checker *checker, Import *import, Diagnostics *diagnostics) {
+static void declare_import(Checker *checker, Import *import) {
   Namespace *names = namespace_of(checker, checker->module);
   const char *qualifier = import->alias ? import->alias : intern(checker->names, import->module->name);
   Import *earlier = map_get(&names->modules, pointer_key(qualifier));
-  if (earlier && earlier->module != import->module) {
-    Diagnostic *error =
-        report_error(diagnostics, CODE_IMPORT, import->span, "two imports are named `%s`", qualifier);
-    diagnostic_label(error, earlier->span, "the first");
-    diagnostic_remark(error, "help", "give one of them another name with `as`");
-  }
-  map_put(checker->arena, &names->modules, pointer_key(qualifier), import);
+  if (earlier && earlier->module != import->module)
+    map_put(checker->arena, &names->rival_modules, pointer_key(qualifier), import);
+  else
+    map_put(checker->arena, &names->modules, pointer_key(qualifier), import);
   if (!import->alias)
     import_bare_names(checker, import->module);
 }
 
-void declare_names(Checker *checker, Diagnostics *diagnostics) {
+void declare_names(Checker *checker) {
   Module *module = checker->module;
   map_put(checker->arena, &checker->namespaces, pointer_key(module), ARENA_NEW(checker->arena, Namespace));
   FOR_EACH (declaration, module->declarations)
     declare_own(checker, declaration);
   FOR_EACH (import, module->imports)
-    declare_import(checker, import, diagnostics);
+    declare_import(checker, import);
 }
 
 Module *find_module(Checker *checker, const char *name) {
@@ -122,8 +120,21 @@ Entity *peek_entity(Checker *checker, Space space, Path path) {
   return entity ? entity : exported_entity(checker, checker->prelude, space, path.name);
 }
 
+static Import *rival_module(Checker *checker, Path path) {
+  return map_get(&namespace_of(checker, checker->module)->rival_modules, pointer_key(path.qualifier));
+}
+
+static void reject_qualifier(Checker *checker, Path path) {
+  Diagnostic *error = REJECT(checker, CODE_NAME, path.span, "two imports are named `%s`", path.qualifier);
+  diagnostic_label(error, rival_module(checker, path)->span, "give this one another name with `as`");
+}
+
 Entity *find_entity(Checker *checker, Space space, Path path) {
   Entity *entity = peek_entity(checker, space, path);
+  if (entity && rival_module(checker, path)) {
+    reject_qualifier(checker, path);
+    return NULL;
+  }
   if (entity && entity->rival) {
     const char *first = entity->rival->declaration->module->name;
     const char *second = entity->declaration->module->name;
@@ -252,6 +263,10 @@ static bool reject_hidden_name(Checker *checker, Space space, Path path) {
 void reject_unknown_name(Checker *checker, Space space, Path path, const char *noun, Suggestion suggestion) {
   if (peek_entity(checker, space, path))
     return; // `find_entity` has reported that it is ambiguous.
+  if (rival_module(checker, path)) {
+    reject_qualifier(checker, path);
+    return;
+  }
   Module *qualifier = path.qualifier ? find_module(checker, path.qualifier) : NULL;
   bool lacks_module = path.qualifier && !qualifier;
   if (!lacks_module && reject_hidden_name(checker, space, path))

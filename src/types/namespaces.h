@@ -17,7 +17,7 @@ typedef struct Entity {
 } Entity;
 
 // Enters the names of the current module and of its imports, and reports those that are declared twice.
-void declare_names(Checker *checker, Diagnostics *diagnostics);
+void declare_names(Checker *checker);
 
 // The module that `name.` refers to, or NULL.
 Module *find_module(Checker *checker, const char *name);
@@ -25,7 +25,7 @@ Module *find_module(Checker *checker, const char *name);
 // What a path names in the current module, or NULL. Reports nothing.
 Entity *peek_entity(Checker *checker, Space space, Path path);
 
-// The same, but reports a bare name that two imports offer.
+// The same, but reports a name that two imports offer, and returns NULL for it.
 Entity *find_entity(Checker *checker, Space space, Path path);
 
 // A type that `module` declares, whatever its visibility, or NULL.

@@ -13,6 +13,7 @@ typedef struct {
   size_t guard;    // The depth just inside the innermost `inv`, or 0.
   size_t negation; // Likewise of a negative position.
   size_t branch;   // The depth at which a `?x` is bound.
+  size_t atom;     // The depth at which a `_` is bound.
 } Position;
 
 typedef struct {
@@ -220,9 +221,24 @@ static void note_occurrence(Survey *survey, const Local *local, Span span) {
   }
 }
 
+// For a quantified variable with a negative occurrence. Returns whether a generic gets a new constraint.
+static bool forbid_assertions(Checker *checker, SourceType *type, const char *name, Span occurrence) {
+  if (parts_of(checker, type) & PART_SLPROP)
+    reject_negative(checker, occurrence,
+                    arena_format(checker->arena, "`%s`, which ranges over assertions,", name));
+  return note_usage(checker, type, USAGE_QUANTIFIES);
+}
+
 static void quantify(Survey *survey, Local *local, size_t depth) {
   bind_at(survey, local, depth);
   VECTOR_PUSH(survey->walker.checker->arena, survey->quantified, local);
+}
+
+// A `_` is a variable that occurs once.
+static void quantify_wildcard(Survey *survey, const Expr *wildcard) {
+  Checker *checker = survey->walker.checker;
+  if (polarity_since(survey, survey->position.atom) == POLARITY_NEGATIVE)
+    survey->has_changed |= forbid_assertions(checker, wildcard->type, "_", wildcard->span);
 }
 
 static void survey_operands(Survey *survey, Expr *expr) {
@@ -235,8 +251,7 @@ static void survey_operands(Survey *survey, Expr *expr) {
     survey_at(survey, operand, operand_polarity(survey->walker.checker, expr, operand_index), has_branches);
 }
 
-static void survey_expr(Walker *walker, Expr *expr) {
-  Survey *survey = (Survey *)walker;
+static void note_node(Survey *survey, const Expr *expr) {
   if (expr->kind == EXPR_BINDER && !map_get(&survey->is_parameter, expr->local->id))
     quantify(survey, expr->local, survey->position.branch);
   if (expr->kind == EXPR_BINDER || expr->kind == EXPR_LOCAL)
@@ -248,6 +263,16 @@ static void survey_expr(Walker *walker, Expr *expr) {
     survey_mention(survey, expr);
   if (expr->kind == EXPR_CALL_BUILTIN && expr->builtin == BUILTIN_PAYLOAD)
     note_payload(survey, POLARITY_POSITIVE, expr);
+  if (expr->kind == EXPR_WILDCARD)
+    quantify_wildcard(survey, expr);
+}
+
+static void survey_expr(Walker *walker, Expr *expr) {
+  Survey *survey = (Survey *)walker;
+  note_node(survey, expr);
+  size_t outer_atom = survey->position.atom;
+  if (kind_of(expr->type) == SOURCE_SLPROP)
+    survey->position.atom = survey->position.depth;
   if (expr->signature)
     walk_signature(walker, expr->signature);
   walk_expr(walker, expr->callee);
@@ -257,6 +282,7 @@ static void survey_expr(Walker *walker, Expr *expr) {
     survey_block(survey, expr);
   else
     survey_operands(survey, expr);
+  survey->position.atom = outer_atom;
 }
 
 static void survey_signature(Walker *walker, Signature *signature) {
@@ -280,15 +306,10 @@ static void survey_step(Walker *walker, ProtocolStep *step) {
 }
 
 static void check_quantified(Survey *survey, const Local *local) {
-  Checker *checker = survey->walker.checker;
   const Occurrences *occurrences = occurrences_of(survey, local);
-  if (occurrences->polarity != POLARITY_NEGATIVE)
-    return;
-  if (parts_of(checker, local->type) & PART_SLPROP)
-    reject_negative(checker, occurrences->worst,
-                    arena_format(checker->arena, "`%s`, which ranges over assertions,", local->name));
-  else
-    survey->has_changed |= note_usage(checker, local->type, USAGE_QUANTIFIES);
+  if (occurrences->polarity == POLARITY_NEGATIVE)
+    survey->has_changed |=
+        forbid_assertions(survey->walker.checker, local->type, local->name, occurrences->worst);
 }
 
 bool check_polarity(Checker *checker) {

@@ -64,12 +64,11 @@ static void note_call(CallFinder *finder, const Expr *expr, const Declaration *c
              finder->is_in_contract ? "mentioned in this contract" : "used as a value here");
     return;
   }
-  size_t count = callee->signature->parameters.count;
+  size_t count = parameter_count(callee->signature);
   RecursiveCall call = {checker->current->position, summary_of(checker, callee)->position,
                         ARENA_ARRAY(checker->arena, Origin, count + 1), count, expr->span};
   FOR_EACH (operand, expr->operands)
-    if (expr->positions.items[operand_index] < count)
-      call.arguments[expr->positions.items[operand_index]] = origin_of(finder, operand);
+    call.arguments[expr->positions.items[operand_index]] = origin_of(finder, operand);
   VECTOR_PUSH(checker->arena, finder->calls, call);
   if (finder->is_in_closure) {
     finder->closure_call = expr->span;
@@ -145,8 +144,8 @@ static void check_functions(Checker *checker, Summaries cycle) {
     checker->current = member;
     if (is_rejected(member))
       continue;
-    FOR_EACH (parameter, function->signature->parameters)
-      set_origin(&finder, parameter, (Origin){.is_known = true, .parameter = parameter_index});
+    for (size_t i = 0; i < parameter_count(function->signature); i++)
+      set_origin(&finder, parameter_at(function->signature, i), (Origin){.is_known = true, .parameter = i});
     finder.is_in_contract = true;
     walk_heading(&finder.walker, function);
     finder.is_in_contract = false;
