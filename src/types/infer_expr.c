@@ -63,18 +63,9 @@ static Diagnostic *fit_closure(Inference *inference, Expr *expr, SourceType *exp
 Diagnostic *coerce_expr(Inference *inference, Expr *expr, SourceType *expected) {
   if (has_kind(inference, expected, SOURCE_CLOSURE) && !inference->is_logic)
     return fit_closure(inference, expr, expected);
-  if (has_kind(inference, expected, SOURCE_SLPROP)) {
-    if (has_kind(inference, expr->type, SOURCE_BOOL)) {
-      coerce_boolean(inference, expr);
-      return NULL;
-    }
-    if (is_unsolved(inference, expr->type) && !known_type(inference, expr->type)->is_number) {
-      require_overload(inference, (Constraint){.overload = OVERLOAD_ASSERTION,
-                                               .span = expr->span,
-                                               .expr = expr,
-                                               .subject = expr->type});
-      return NULL;
-    }
+  if (has_kind(inference, expected, SOURCE_SLPROP) && has_kind(inference, expr->type, SOURCE_BOOL)) {
+    coerce_boolean(inference, expr);
+    return NULL;
   }
   Expr *value = final_value(expr);
   bool lacks_value = value->kind == EXPR_BLOCK && is_unit_type(value->type);

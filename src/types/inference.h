@@ -43,8 +43,7 @@ typedef enum {
   OVERLOAD_JOINED,
   OVERLOAD_KEYED,
   OVERLOAD_SEARCHED,
-  OVERLOAD_FIELD,     // `expr` is the EXPR_FIELD.
-  OVERLOAD_ASSERTION, // `expr` stands where an slprop is expected, and may yet turn out to be a `bool`.
+  OVERLOAD_FIELD, // `expr` is the EXPR_FIELD.
 } Overload;
 
 // A use of an overload. It waits until the kind of `subject` is known, and then determines the other types.

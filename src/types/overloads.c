@@ -52,7 +52,7 @@ static const OverloadRule rules[] = {
     [OVERLOAD_SEARCHED] = {"a set, a map or a string", KIND(SET) | KIND(MAP) | KIND(STRING), SOURCE_SET,
                            ADDRESS_EITHER},
     [OVERLOAD_FIELD] = {"a struct or a tuple", 0, SOURCE_UNKNOWN, ADDRESS_EITHER},
-    [OVERLOAD_ASSERTION] = {"an assertion", 0, SOURCE_SLPROP, ADDRESS_EITHER},
+
 };
 
 static void give_up(Inference *inference, const Constraint *constraint) {
@@ -160,8 +160,6 @@ static SourceType *element_type(Checker *checker, const Constraint *constraint, 
 // Returns false after an error.
 static bool apply_constraint(Inference *inference, const Constraint *constraint, SourceType *subject) {
   Checker *checker = inference->checker;
-  if (constraint->overload == OVERLOAD_ASSERTION)
-    return !coerce_expr(inference, constraint->expr, basic_type(checker, SOURCE_SLPROP));
   if (constraint->overload == OVERLOAD_FIELD) {
     SourceType *type = field_type(inference, constraint, subject);
     return type && !expect_type(inference, constraint->span, type, constraint->element);
@@ -221,7 +219,7 @@ void assume_usual_kind(Inference *inference, Overload overload, SourceType *subj
   const OverloadRule *rule = &rules[overload];
   SourceType *type = compound_type(inference->checker, rule->usual, (SourceTypes){0});
   type->is_ghost_address = rule->sort == ADDRESS_GHOST;
-  size_t arity = rule->usual == SOURCE_SLPROP ? 0 : rule->usual == SOURCE_MAP ? 2 : 1;
+  size_t arity = rule->usual == SOURCE_MAP ? 2 : 1;
   for (size_t i = 0; i < arity; i++)
     VECTOR_PUSH(inference->arena, type->arguments, fresh_unknown(inference));
   expect_type(inference, span, subject, type);
