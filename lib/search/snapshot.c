@@ -190,12 +190,9 @@ static TreeId intern_tree(SnapshotStore *store, WordVector tree, bool is_private
   return number;
 }
 
-size_t tree_child_count(const SnapshotStore *store, TreeId tree) {
-  return tree == TREE_FINISHED ? 0 : tuples_get(&store->trees, tree).count - 1;
-}
-
-TreeId tree_child(const SnapshotStore *store, TreeId tree, size_t index) {
-  return tuples_get(&store->trees, tree).words[1 + index];
+Tuple tree_children(const SnapshotStore *store, TreeId tree) {
+  Tuple tuple = tuples_get(&store->trees, tree);
+  return (Tuple){tuple.words + 1, tuple.count - 1};
 }
 
 TreeId tree_with_child(SnapshotStore *store, TreeId tree, size_t index, TreeId child) {

@@ -32,9 +32,8 @@ size_t snapshot_store_variety(const SnapshotStore *store);
 // Copies the state of a run, which can go on undisturbed.
 Snapshot snapshot_of_run(SnapshotStore *store, const Machine *machine);
 
-// Trees. One without children is a runnable thread, unless it is TREE_FINISHED.
-size_t tree_child_count(const SnapshotStore *store, TreeId tree);
-TreeId tree_child(const SnapshotStore *store, TreeId tree, size_t index);
+// Trees other than TREE_FINISHED. One without children is a runnable thread.
+Tuple tree_children(const SnapshotStore *store, TreeId tree); // Valid until the next tree is made.
 TreeId tree_with_child(SnapshotStore *store, TreeId tree, size_t index, TreeId child);
 
 // Whether the next step of some thread in the tree is not shared.

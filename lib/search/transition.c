@@ -297,17 +297,17 @@ static Transitions find_transitions(Stepper *stepper, Snapshot from, bool only_p
     GROWABLE_PUSH(stepper->path, (Level){.tree = from.tree, .position = &stepper->root});
   while (stepper->path.count > 0) {
     Level *level = &VECTOR_LAST(stepper->path);
-    size_t child_count = tree_child_count(stepper->store, level->tree);
+    Tuple children = tree_children(stepper->store, level->tree);
     stepper->values->work++;
-    if (level->next_child < child_count) {
+    if (level->next_child < children.count) {
       uint32_t index = level->next_child++;
-      TreeId child = tree_child(stepper->store, level->tree, index);
+      TreeId child = children.words[index];
       if (only_private ? tree_has_private_step(stepper->store, child) : child != TREE_FINISHED)
         GROWABLE_PUSH(stepper->path,
                       (Level){.tree = child, .position = child_position(stepper, level->position, index)});
       continue;
     }
-    if (child_count == 0) {
+    if (children.count == 0) {
       add_transitions(stepper, from.heap, NO_SAMPLES);
       if (only_private)
         break;

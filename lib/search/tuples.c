@@ -2,11 +2,13 @@
 #include "search/tuples.h"
 
 #include <string.h>
+#include <sys/mman.h>
 
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
 #define FIRST_SLOT_COUNT 64
+#define LARGE_PAGE_SIZE ((size_t)2 << 20)
 
 typedef struct TupleSlot {
   uint32_t hash;
@@ -36,11 +38,23 @@ static TupleSlot *slot_for(const Tuples *tuples, Tuple tuple, uint32_t hash) {
   }
 }
 
-static void grow(Tuples *tuples) {
-  size_t count = tuples->slot_count ? 2 * tuples->slot_count : FIRST_SLOT_COUNT;
-  TupleSlot *slots = calloc(count, sizeof *slots);
+// Slots are probed at random, so a large table spends much of its time on translating addresses unless its
+// pages are large too.
+static TupleSlot *allocate_slots(size_t count) {
+  size_t size = count * sizeof(TupleSlot);
+  TupleSlot *slots = size < LARGE_PAGE_SIZE ? malloc(size) : aligned_alloc(LARGE_PAGE_SIZE, size);
   if (!slots)
     out_of_memory();
+#ifdef MADV_HUGEPAGE
+  if (size >= LARGE_PAGE_SIZE)
+    madvise(slots, size, MADV_HUGEPAGE);
+#endif
+  return memset(slots, 0, size);
+}
+
+static void grow(Tuples *tuples) {
+  size_t count = tuples->slot_count ? 2 * tuples->slot_count : FIRST_SLOT_COUNT;
+  TupleSlot *slots = allocate_slots(count);
   for (size_t old = 0; old < tuples->slot_count; old++) {
     if (tuples->slots[old].successor == 0)
       continue;

@@ -36,7 +36,7 @@ static const char *const statements[] = {
     "print(!mine);",
     "while with_invariant(i) { !y } == 2 invariant emp { let t = alloc(0); free(t); }",
     "if with_invariant(i) { !x } == 3 { while !mine > 0 invariant mine |-> _ { mine := 3 - !mine % 2; } }",
-    "par(with_invariant(i) { faa(x, 1) }, mine := 5);",
+    "par(with_invariant(i) { faa(x, 1) }, exchange(mine, 5));",
 };
 
 static const char *random_program(Arena *arena, uint64_t seed) {
