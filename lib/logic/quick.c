@@ -11,20 +11,27 @@ typedef struct {
   size_t newest_facts; // These count as near a goal that is `false`, and in the last round as near any goal.
 } Round;
 
-// The last is only for a goal that has to hold.
-static const Round rounds[] = {{48, 2000, 2}, {400, 20000, 16}, {2000, 100000, 32}};
+static const Round first_round = {48, 2000, 2};
+static const Round brief_round = {96, 3000, 2};
+static const Round second_round = {400, 20000, 16};
+static const Round last_round = {2000, 100000, 32}; // Only for a goal that has to hold.
 
 enum {
   CLIMBS_PER_NODE = 4,
-  MAX_FACTS_WORTH_Z3 =
-      300, // With more, a search does not ask Z3 merely because some facts were too far away.
+  // With more facts than this, hardly any question can take in all that is connected to it. A quick one then
+  // gets a brief second round, and a search does not ask Z3 merely because some facts were too far away.
+  MANY_FACTS = 300,
 };
 
 typedef struct {
-  FactIndex *index;
-  Lemmas *lemmas;
+  Quick *quick;
+  Term *goal;
+  bool uses_ranges; // A long row of conditionals is replaced by its range.
   Viewpoint viewpoint;
   Egraph graph;
+  size_t settled; // How much of the graph's trail depends on no decision.
+  bool takes_newest_facts;
+  bool is_whole; // Nothing that is connected to the goal was left out.
   Nodes assertions;
   Map asserted;         // By term id.
   size_t expanded;      // How many of the graph's nodes have had their turn.
@@ -47,16 +54,22 @@ static void plan_climb(Problem *problem, UseId use) {
     VECTOR_PUSH(problem->graph.arena, problem->climbs, use);
 }
 
+// Each branch restates much that is known already, under its condition.
+static bool is_news(const FactIndex *index, Term *term) {
+  return fact_index_states(index, term) &&
+         (term->kind != TERM_IMPLIES || !fact_index_states(index, term_operand(term, 1)));
+}
+
 static void reach(Problem *problem, Term *term) {
-  if (!fact_index_visit(problem->index, term))
+  if (!fact_index_visit(&problem->quick->index, term))
     return;
-  if (fact_index_states(problem->index, term))
+  if (is_news(&problem->quick->index, term))
     assert_term(problem, term, true, 0);
-  plan_climb(problem, fact_index_newest_use(problem->index, term));
+  plan_climb(problem, fact_index_newest_use(&problem->quick->index, term));
 }
 
 static void climb(Problem *problem) {
-  Use use = fact_index_use(problem->index, problem->climbs.items[problem->climbed++]);
+  Use use = fact_index_use(&problem->quick->index, problem->climbs.items[problem->climbed++]);
   reach(problem, use.user);
   plan_climb(problem, use.older);
 }
@@ -72,11 +85,11 @@ static bool is_worth_unfolding(Node *call) {
 static void add_lemma(Problem *problem, Node *node) {
   Term *term = node->term;
   if (node->generation >= MAX_GENERATION ||
-      (term->kind == TERM_FORALL && fact_index_states(problem->index, term)))
+      (term->kind == TERM_FORALL && fact_index_states(&problem->quick->index, term)))
     return;
-  Term *lemma = term->kind == TERM_CALL ? lemma_for_call(problem->lemmas->logic, problem->viewpoint, term,
+  Term *lemma = term->kind == TERM_CALL ? lemma_for_call(problem->quick->logic, problem->viewpoint, term,
                                                          is_worth_unfolding(node))
-                                        : lemma_for(problem->lemmas, term);
+                                        : lemma_for(&problem->quick->lemmas, term);
   if (!term_is_true(lemma))
     assert_term(problem, lemma, true, node->generation + 1);
 }
@@ -86,7 +99,11 @@ static void expand(Problem *problem) {
   reach(problem, node->term);
   if (node->term->operands.count > MAX_EXPANDED_OPERANDS)
     return;
-  egraph_expand(&problem->graph, node, companion_for(problem->lemmas->logic, node->term));
+  if (problem->uses_ranges && ranges_is_long_row(&problem->quick->ranges, node->term)) {
+    assert_term(problem, ranges_lemma(&problem->quick->ranges, node->term), true, node->generation + 1);
+    return;
+  }
+  egraph_expand(&problem->graph, node, companion_for(problem->quick->logic, node->term));
   add_lemma(problem, node);
 }
 
@@ -109,46 +126,82 @@ static bool grow(Problem *problem, size_t max_nodes) {
 }
 
 static void reach_newest_facts(Problem *problem, size_t count) {
-  size_t length = problem->index->prefixes.count;
+  size_t length = problem->quick->index.prefixes.count;
   for (size_t age = 0; age < count && age < length; age++)
-    reach(problem, problem->index->prefixes.items[length - 1 - age]->fact);
+    reach(problem, problem->quick->index.prefixes.items[length - 1 - age]->fact);
 }
 
-static QuickAnswer solve(Problem *problem, Term *goal, Effort effort) {
-  Egraph *graph = &problem->graph;
-  Node *denied = assert_term(problem, goal, false, 0);
-  size_t fact_count = problem->index->prefixes.count;
-  size_t last = ARRAY_LENGTH(rounds) - 1;
-  for (size_t number = 0;; number++) {
-    Round round = rounds[number];
-    if (term_is_false(goal) || number == last)
-      reach_newest_facts(problem, round.newest_facts);
-    bool is_whole =
-        grow(problem, round.max_nodes) && (!term_is_false(goal) || fact_count <= round.newest_facts);
-    if (!egraph_propagate(graph))
-      return QUICK_PROVED;
-    size_t trail_length = graph->trail.count;
-    Outcome outcome = refute_by_cases(graph, problem->assertions, graph->steps + round.max_steps);
-    if (outcome == OUTCOME_REFUTED)
-      return QUICK_PROVED;
-    if (number == last)
-      return QUICK_UNKNOWN;
-    if (effort != EFFORT_FULL && (number + 1 == last || (is_whole && outcome == OUTCOME_SATISFIED))) {
-      bool is_settled = outcome == OUTCOME_SATISFIED && (is_whole || fact_count > MAX_FACTS_WORTH_Z3);
-      return is_settled && is_within_fragment(graph, problem->viewpoint, denied) ? QUICK_INDEPENDENT
-                                                                                 : QUICK_UNKNOWN;
-    }
-    egraph_undo(graph, trail_length);
-  }
-}
-
-QuickAnswer quick_prove(FactIndex *index, Lemmas *lemmas, Viewpoint viewpoint, Term *goal, Effort effort) {
-  if (fact_index_states(index, goal) || fact_index_states(index, term_boolean(lemmas->logic, false)))
-    return QUICK_PROVED;
+static Problem begin_problem(Quick *quick, Viewpoint viewpoint, Term *goal) {
   Problem problem = {
-      .index = index, .lemmas = lemmas, .viewpoint = viewpoint, .graph = {.arena = arena_create()}};
-  fact_index_begin_search(index);
-  QuickAnswer answer = solve(&problem, goal, effort);
+      .quick = quick, .goal = goal, .viewpoint = viewpoint, .graph = {.arena = arena_create()}};
+  assert_term(&problem, goal, false, 0);
+  problem.settled = problem.graph.trail.count;
+  fact_index_begin_search(&quick->index);
+  return problem;
+}
+
+// Leaves the graph in the last case that was tried, until the next round.
+static Outcome play_round(Problem *problem, Round round) {
+  Egraph *graph = &problem->graph;
+  bool is_absurd = term_is_false(problem->goal);
+  egraph_undo(graph, problem->settled);
+  if (is_absurd || problem->takes_newest_facts)
+    reach_newest_facts(problem, round.newest_facts);
+  problem->is_whole = grow(problem, round.max_nodes) &&
+                      (!is_absurd || problem->quick->index.prefixes.count <= round.newest_facts);
+  if (!egraph_propagate(graph))
+    return OUTCOME_REFUTED;
+  problem->settled = graph->trail.count;
+  return refute_by_cases(graph, problem->assertions, graph->steps + round.max_steps);
+}
+
+static bool follows_from_ranges(const Problem *original) {
+  Quick *quick = original->quick;
+  bool has_long_row = false;
+  FOR_EACH (node, original->graph.nodes)
+    has_long_row = has_long_row || ranges_is_long_row(&quick->ranges, node->term);
+  if (!has_long_row)
+    return false;
+  Problem problem = begin_problem(quick, original->viewpoint, original->goal);
+  problem.uses_ranges = true;
+  bool follows = play_round(&problem, brief_round) == OUTCOME_REFUTED ||
+                 play_round(&problem, second_round) == OUTCOME_REFUTED;
+  arena_destroy(problem.graph.arena);
+  fact_index_begin_search(&quick->index);
+  return follows;
+}
+
+static QuickAnswer solve(Problem *problem, Effort effort) {
+  bool has_many_facts = problem->quick->index.prefixes.count > MANY_FACTS;
+  Outcome outcome = play_round(problem, first_round);
+  if (outcome == OUTCOME_REFUTED || (effort != EFFORT_QUICK && follows_from_ranges(problem)))
+    return QUICK_PROVED;
+  if (outcome == OUTCOME_UNKNOWN || !problem->is_whole)
+    outcome = play_round(problem, effort == EFFORT_QUICK && has_many_facts ? brief_round : second_round);
+  if (outcome != OUTCOME_REFUTED && effort == EFFORT_FULL) {
+    problem->takes_newest_facts = true;
+    outcome = play_round(problem, last_round);
+  }
+  if (outcome == OUTCOME_REFUTED)
+    return QUICK_PROVED;
+  if (effort != EFFORT_SEARCH || outcome == OUTCOME_UNKNOWN || !(problem->is_whole || has_many_facts))
+    return QUICK_UNKNOWN;
+  Node *goal = problem->assertions.items[0];
+  return is_within_fragment(&problem->graph, problem->viewpoint, goal) ? QUICK_INDEPENDENT : QUICK_UNKNOWN;
+}
+
+Quick *quick_create(Arena *arena, Logic *logic) {
+  Quick *quick = ARENA_NEW(arena, Quick);
+  *quick = (Quick){logic, {.arena = arena}, {.logic = logic}, {.logic = logic, .index = &quick->index}};
+  return quick;
+}
+
+QuickAnswer quick_prove(Quick *quick, Viewpoint viewpoint, Term *goal, Effort effort) {
+  if (fact_index_states(&quick->index, goal) ||
+      fact_index_states(&quick->index, term_boolean(quick->logic, false)))
+    return QUICK_PROVED;
+  Problem problem = begin_problem(quick, viewpoint, goal);
+  QuickAnswer answer = solve(&problem, effort);
   arena_destroy(problem.graph.arena);
   return answer;
 }

@@ -3,8 +3,18 @@
 // so its cost has a bound that does not depend on how many there are. Private to lib/logic.
 #pragma once
 
-#include "logic/fact_index.h"
 #include "logic/lemmas.h"
+#include "logic/ranges.h"
+
+// What is kept from one goal to the next.
+typedef struct {
+  Logic *logic;
+  FactIndex index;
+  Lemmas lemmas;
+  Ranges ranges;
+} Quick;
+
+Quick *quick_create(Arena *arena, Logic *logic);
 
 typedef enum {
   QUICK_PROVED,
@@ -12,5 +22,5 @@ typedef enum {
   QUICK_UNKNOWN,
 } QuickAnswer;
 
-// Tries to prove `goal` from the facts that `index` is at.
-QuickAnswer quick_prove(FactIndex *index, Lemmas *lemmas, Viewpoint viewpoint, Term *goal, Effort effort);
+// Tries to prove `goal` from the facts that the index is at.
+QuickAnswer quick_prove(Quick *quick, Viewpoint viewpoint, Term *goal, Effort effort);

@@ -14,6 +14,7 @@ typedef struct {
   Arithmetic arithmetic;
   uint64_t max_steps;
   Reasons conflict; // After OUTCOME_REFUTED.
+  bool is_arithmetic_conflict;
 } Search;
 
 // What to try next; no node if nothing is left.
@@ -77,9 +78,20 @@ static Outcome check_arithmetic(Search *search) {
   search->graph->steps += arithmetic->system.steps;
   arithmetic->system.steps = 0;
   search->conflict = arithmetic->system.reasons;
+  search->is_arithmetic_conflict = is_refuted;
   if (is_refuted)
     return OUTCOME_REFUTED;
   return arithmetic->system.is_inexact || arithmetic->has_overflowed ? OUTCOME_UNKNOWN : OUTCOME_SATISFIED;
+}
+
+// Solving equations spreads their reasons over all that they touch, so an arithmetic conflict often blames a
+// decision that it does not need.
+static bool is_refuted_without_decision(Search *search) {
+  Reasons conflict = search->conflict;
+  if (search->is_arithmetic_conflict && check_arithmetic(search) == OUTCOME_REFUTED)
+    return true;
+  search->conflict = conflict;
+  return false;
 }
 
 // The assertions before `first` are justified.
@@ -101,10 +113,13 @@ static Outcome search_cases(Search *search, size_t first, unsigned level) {
     if (outcome != OUTCOME_REFUTED || !(search->conflict & own))
       return outcome;
     egraph_undo(graph, trail_length);
+    if (is_refuted_without_decision(search))
+      return OUTCOME_REFUTED;
     egraph_assign(graph, decision.node, !decision.value,
                   level < LAST_REASON ? search->conflict & ~own : search->conflict);
   }
   search->conflict = graph->conflict;
+  search->is_arithmetic_conflict = false;
   return OUTCOME_REFUTED;
 }
 

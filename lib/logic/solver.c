@@ -25,8 +25,7 @@ struct Solver {
   SolverStatistics statistics;
   Map answers; // By the ids of the facts and the goal.
   Map proofs;  // By the id of the goal, newest first.
-  FactIndex index;
-  Lemmas lemmas;
+  Quick *quick;
   Smt *smt; // Made on first need.
 };
 
@@ -42,8 +41,7 @@ Solver *solver_create(Logic *logic, uint64_t budget) {
   solver->arena = arena;
   solver->budget = budget ? budget : DEFAULT_BUDGET;
   solver->viewpoint.horizon = NO_HORIZON;
-  solver->index.arena = arena;
-  solver->lemmas.logic = logic;
+  solver->quick = quick_create(arena, logic);
   return solver;
 }
 
@@ -82,13 +80,13 @@ static bool has_current_viewpoint(const Solver *solver, const Answer *answer) {
 
 static bool is_proved_from_prefix(const Solver *solver, Term *goal) {
   for (Answer *proof = map_get(&solver->proofs, goal->id); proof; proof = proof->other_proof)
-    if (fact_index_has_prefix(&solver->index, proof->facts) && has_current_viewpoint(solver, proof))
+    if (fact_index_has_prefix(&solver->quick->index, proof->facts) && has_current_viewpoint(solver, proof))
       return true;
   return false;
 }
 
 static Verdict decide(Solver *solver, Facts *facts, Term *goal, Effort effort) {
-  QuickAnswer answer = quick_prove(&solver->index, &solver->lemmas, solver->viewpoint, goal, effort);
+  QuickAnswer answer = quick_prove(solver->quick, solver->viewpoint, goal, effort);
   if (answer == QUICK_PROVED)
     return VERDICT_PROVED;
   if (answer == QUICK_INDEPENDENT || effort == EFFORT_QUICK)
@@ -121,7 +119,7 @@ Verdict solver_prove(Solver *solver, Facts *facts, Term *goal, Effort effort) {
   Answer *answer = find_answer(solver, key);
   if (answer && answer->verdict == VERDICT_PROVED)
     return VERDICT_PROVED;
-  fact_index_move(&solver->index, facts);
+  fact_index_move(&solver->quick->index, facts);
   if (is_proved_from_prefix(solver, goal))
     return VERDICT_PROVED;
   if (answer && answer->effort >= effort)

@@ -1,6 +1,7 @@
 // The simplifier and the quick procedure against Z3, on seeded random terms that Z3 gets unsimplified.
 // STEEL_RANDOM_ROUNDS and STEEL_RANDOM_SEED make the run longer or different.
 #include "base/text.h"
+#include "logic/ranges.h"
 #include "logic/smt.h"
 #include "logic/tables.h"
 #include "support/prefix_terms.h"
@@ -175,4 +176,42 @@ Test(solver_random, what_is_proved_quickly_is_true) {
 
 Test(solver_random, what_is_proved_by_many_cases_is_true) {
   check_quick_proofs('C', 40, setting("STEEL_RANDOM_ROUNDS", DEFAULT_ROUNDS) / 3);
+}
+
+static Term *random_step(Term *value) {
+  Term *base = below(8) == 0 ? read_as(random_text('N', 0), false) : value;
+  return term_binary(logic, TERM_ADD, base, term_integer(logic, (below(5) - 2) * (1 + below(2))));
+}
+
+// One more branch after `value`, which may be read into a new variable, under the right guard or another.
+static Term *random_branch(Term *value, Facts **facts) {
+  Term *limit = read_as(random_text('N', 0), false);
+  Term *condition = term_make(logic, below(2) ? TERM_LESS : TERM_LESS_EQUAL,
+                              below(2) ? TERMS(value, limit) : TERMS(limit, value));
+  Term *read = value;
+  if (below(2)) {
+    read = variable_create(logic, "read", value->type, VARIABLE_GHOST)->term;
+    Term *guards[] = {term_boolean(logic, true), condition, term_not(logic, condition)};
+    *facts = facts_add(logic, *facts, term_implies(logic, guards[below(3)], term_equal(logic, read, value)));
+  }
+  Term *then = random_step(read);
+  return term_if(logic, condition, then, random_step(value));
+}
+
+Test(solver_random, the_range_of_a_row_of_branches_is_true) {
+  FactIndex index = {.arena = logic_arena(logic)};
+  Ranges ranges = {.logic = logic, .index = &index};
+  for (long round = setting("STEEL_RANDOM_ROUNDS", DEFAULT_ROUNDS) / 4; round > 0; round--) {
+    Facts *facts = NULL;
+    Term *value = read_as("n", false);
+    for (long length = 1 + below(4); length > 0; length--)
+      value = random_branch(value, &facts);
+    // The second time, what was found with the facts must not be used without them.
+    for (int time = 0; time < 2 && value->kind == TERM_IF; time++, facts = NULL) {
+      fact_index_move(&index, facts);
+      Term *lemma = ranges_lemma(&ranges, value);
+      cr_expect_neq(smt_prove(smt, (Viewpoint){0, NO_HORIZON}, facts, lemma, BUDGET), VERDICT_UNPROVED, "%s",
+                    term_show(logic_arena(logic), lemma));
+    }
+  }
 }

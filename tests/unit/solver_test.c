@@ -142,3 +142,18 @@ Test(solver, the_relevant_fact_is_found_among_many) {
     facts = with(facts, arena_format(logic_arena(logic), "(< %d (at s %d))", count, count));
   cr_expect(follows(with(facts, "c1"), "(<= i j)", EFFORT_QUICK));
 }
+
+Test(solver, a_long_row_of_branches_is_not_split_into_cases) {
+  Term *start = vocabulary_read(vocabulary, "n");
+  Term *value = start;
+  for (int count = 0; count < 1000; count++) {
+    Term *condition = vocabulary_read(vocabulary, arena_format(logic_arena(logic), "c%d", count));
+    value = term_if(logic, condition, term_binary(logic, TERM_ADD, value, term_integer(logic, 2)), value);
+  }
+  const char *claims[] = {"(<= n i)", "(<= i (+ n 2000))", "(= (% i 2) 0)"};
+  Facts *facts = facts_add(logic, with(NULL, "(= (% n 2) 0)"),
+                           term_equal(logic, vocabulary_read(vocabulary, "i"), value));
+  for (size_t index = 0; index < ARRAY_LENGTH(claims); index++)
+    cr_expect(follows(facts, claims[index], EFFORT_FULL), "%s", claims[index]);
+  cr_expect_not(solver_statistics(solver).z3_started);
+}
