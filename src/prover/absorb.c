@@ -70,8 +70,10 @@ static size_t part_count(StepKind kind, Term *assertion) {
 static void take_apart(Absorption absorption, StepKind kind, Holding *holding, Term *witness, unsigned side) {
   Prover *prover = absorption.prover;
   Term *assertion = holding->assertion;
-  Step *step = new_step(prover, kind, find_owned(prover, holding)->guard, HOLDINGS(holding),
-                        part_count(kind, assertion));
+  Term *guard = find_owned(prover, holding)->guard;
+  if (prover_asks(prover, truth(prover), guard, EFFORT_QUICK))
+    guard = truth(prover);
+  Step *step = new_step(prover, kind, guard, HOLDINGS(holding), part_count(kind, assertion));
   step->term = witness;
   step->side = side;
   if (kind == STEP_EXISTS_ELIM)
@@ -86,7 +88,7 @@ static void take_apart(Absorption absorption, StepKind kind, Holding *holding, T
       prover_drop(prover, part);
   }
   FOR_EACH (part, step->outputs)
-    absorb(absorption, part);
+    absorb(absorption, kind == STEP_CASE_ELIM ? widen_guard(prover, part, step->guard) : part);
 }
 
 static bool can_unfold(Prover *prover, Owned *owned) {

@@ -114,7 +114,7 @@ static bool build_absurd(Prover *prover, Task task, Holding **built) {
 
 static bool build_unless_missing(Prover *prover, Task task, FailureKind kind, Term *held, Holding **built) {
   Term *never = term_boolean(prover->logic, false);
-  if (prover->fuel <= 0 || !is_impossible(prover, task.guard, EFFORT_FULL))
+  if (prover->fuel <= 0 || prover->is_hasty || !is_impossible(prover, task.guard, EFFORT_FULL))
     return fail(prover, task, kind, task.assertion, held, never);
   state_goal(prover, task.guard, never, true);
   return build_absurd(prover, task, built);
@@ -251,7 +251,6 @@ static bool build_instance(Prover *prover, Task task, Instantiation *instantiati
     if (!next_choices(&choices))
       break;
     prover_rollback(prover, &before);
-    prover->generations = (Map){0};
   }
   prover->failure = first;
   return false;
@@ -292,7 +291,6 @@ static bool build_conjunction(Prover *prover, Task task, Holding **built) {
     Facts *facts = prover->path.context.facts;
     prover->path = before.path;
     prover->path.context.facts = facts;
-    prover->generations = (Map){0};
   }
   prover->first_own_holding = first_own_holding;
   Map is_taken = {0};
@@ -402,6 +400,8 @@ static Holding *near_miss(Prover *prover, Task task) {
 }
 
 static bool build_missing(Prover *prover, Task task, Holding **built) {
+  if (prover->is_hasty)
+    return build_unless_missing(prover, task, FAILURE_MISSING, NULL, built);
   Holding *near = near_miss(prover, task);
   Term *same = near ? term_congruence(prover->logic, near->assertion, task.assertion, NULL) : NULL;
   if (near && (task.assertion->kind == TERM_POINTS_TO || decide(prover, task.guard, same) == VERDICT_PROVED))

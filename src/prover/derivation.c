@@ -2,6 +2,10 @@
 // made.
 #include "prover/derivation.h"
 
+enum {
+  MOST_REFUSALS = 64
+};
+
 Term *truth(const Prover *prover) {
   return term_boolean(prover->logic, true);
 }
@@ -57,10 +61,18 @@ void prover_note_use(Prover *prover, Holding *holding) {
     VECTOR_PUSH(prover->arena, prover->uses, ((Use){.holding = holding, .span = prover->span}));
 }
 
+// A search that keeps getting no for an answer from Z3 is lost, and goes on without it so as to end soon.
 bool prover_asks(Prover *prover, Term *guard, Term *goal, Effort effort) {
   Term *question = term_implies(prover->logic, guard, goal);
-  return term_is_true(question) ||
-         solver_prove(prover->kernel->solver, prover->path.context.facts, question, effort) == VERDICT_PROVED;
+  if (term_is_true(question))
+    return true;
+  Solver *solver = prover->kernel->solver;
+  if (effort == EFFORT_SEARCH && (prover->is_hasty || prover->refusals >= MOST_REFUSALS))
+    effort = EFFORT_QUICK;
+  uint64_t queries = solver_statistics(solver).z3_queries;
+  bool is_proved = solver_prove(solver, prover->path.context.facts, question, effort) == VERDICT_PROVED;
+  prover->refusals += !is_proved && solver_statistics(solver).z3_queries > queries;
+  return is_proved;
 }
 
 bool is_impossible(Prover *prover, Term *guard, Effort effort) {
@@ -120,6 +132,17 @@ Holding *reserve(Prover *prover, Term *guard, Holding *holding) {
   prover->path.reserved = trie_put(prover->arena, prover->path.reserved, holding->id, holding);
   prover_note_use(prover, holding);
   return holding;
+}
+
+Holding *widen_guard(Prover *prover, Holding *holding, Term *guard) {
+  Owned *owned = find_owned(prover, holding);
+  if (!owned || owned->guard == guard || !prover_asks(prover, guard, owned->guard, EFFORT_QUICK))
+    return holding;
+  Holding *widened =
+      introduce(prover, new_step(prover, STEP_REWRITE, guard, HOLDINGS(holding), 1), holding->assertion);
+  widened->span = holding->span;
+  prover_drop(prover, holding);
+  return widened;
 }
 
 bool is_reserved(const Prover *prover, const Holding *holding) {

@@ -23,6 +23,9 @@ Holding *rewrite(Prover *prover, Term *guard, Holding *from, Term *to);
 Holding *reserve(Prover *prover, Term *guard, Holding *holding);
 bool is_reserved(const Prover *prover, const Holding *holding);
 
+// The same holding under a simpler guard, if that evidently makes no difference.
+Holding *widen_guard(Prover *prover, Holding *holding, Term *guard);
+
 // Moves the steps since the checkpoint into one step of a hypothetical kind, which keeps only their facts.
 void wrap_hypothetical(Prover *prover, const Checkpoint *checkpoint, StepKind kind);
 

@@ -5,13 +5,15 @@
 
 enum {
   FUEL_FOR_A_GOAL = 400000,
+
   MOST_HOISTING_ROUNDS = 8,
 };
 
 static void start_search(Prover *prover) {
   prover->fuel = FUEL_FOR_A_GOAL;
   prover->has_blind_guess = false;
-  prover->generations = (Map){0};
+  prover->refusals = 0;
+  prover->path.generations = NULL;
   prover->flexible = (Map){0};
   prover->pending.count = 0;
 }
@@ -20,14 +22,23 @@ static bool try_goal(Prover *prover, Goal goal, Proof *proof) {
   Checkpoint before = prover_checkpoint(prover);
   *proof = (Proof){0};
   start_search(prover);
-  if (build_goal(prover, goal, proof))
-    return true;
-  prover_rollback(prover, &before);
-  return false;
+  bool is_built = build_goal(prover, goal, proof);
+  prover->refusals = 0;
+  if (!is_built)
+    prover_rollback(prover, &before);
+  return is_built;
+}
+
+// Most questions that a search asks have the answer no, and Z3 is slow to give that.
+static bool try_hastily(Prover *prover, Goal goal, Proof *proof) {
+  prover->is_hasty = true;
+  bool is_built = try_goal(prover, goal, proof);
+  prover->is_hasty = false;
+  return is_built;
 }
 
 bool prover_prove(Prover *prover, Goal goal, Proof *proof) {
-  if (try_goal(prover, goal, proof))
+  if (try_hastily(prover, goal, proof) || try_goal(prover, goal, proof))
     return true;
   Failure failure = prover->failure;
   Checkpoint before = prover_checkpoint(prover);

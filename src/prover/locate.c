@@ -120,8 +120,12 @@ Holdings locate_evident(Prover *prover, Query query) {
 }
 
 static unsigned generation_of(const Prover *prover, const Holding *holding) {
-  const unsigned *generation = map_get(&prover->generations, holding->id);
+  const unsigned *generation = trie_get(prover->path.generations, holding->id);
   return generation ? *generation : 0;
+}
+
+static void set_generation(Prover *prover, uint32_t holding, const unsigned *generation) {
+  prover->path.generations = trie_put(prover->arena, prover->path.generations, holding, generation);
 }
 
 static void open_holding(Prover *prover, Holding *holding, Term *witness, unsigned side) {
@@ -134,10 +138,10 @@ static void open_holding(Prover *prover, Holding *holding, Term *witness, unsign
   else
     eliminate(prover, kind == TERM_FORALL ? STEP_FORALL_ELIM : STEP_AND_ELIM, holding, witness, side);
   for (uint32_t id = first_part; id < prover->holding_count; id++)
-    map_put(prover->arena, &prover->generations, id, generation);
+    set_generation(prover, id, generation);
   // If it could not be opened, it is not tried again.
   static const unsigned last_generation = MOST_GENERATIONS;
-  map_put(prover->arena, &prover->generations, holding->id, &last_generation);
+  set_generation(prover, holding->id, &last_generation);
 }
 
 static bool is_openable(Prover *prover, Query query, Owned *owned, unsigned most_generations) {
@@ -265,23 +269,35 @@ static Location cases(Term *condition) {
 
 static Location find(Prover *prover, Query query);
 
-static Location find_by_speculation(Prover *prover, Query query) {
+// Opens everything that might have the atom somewhere inside, and returns whether there was any such thing.
+static bool open_on_speculation(Prover *prover, Query query) {
+  bool has_opened = false;
   OwnedList others = context_others(prover->arena, &prover->path.context);
   FOR_EACH (owned, others) {
     Term *assertion = owned->holding->assertion;
-    Checkpoint before = prover_checkpoint(prover);
-    if (assertion->kind == TERM_CALL && is_openable(prover, query, owned, MOST_SPECULATIVE_GENERATIONS) &&
-        may_contain(prover, assertion, query.atom))
-      open_holding(prover, owned->holding, NULL, 0);
-    else if (!is_available(prover, query, owned) || !absorb_computed(prover, owned))
+    if (find_owned(prover, owned->holding) != owned || !is_available(prover, query, owned))
       continue;
+    if (assertion->kind == TERM_CALL && is_openable(prover, query, owned, MOST_SPECULATIVE_GENERATIONS) &&
+        may_contain(prover, assertion, query.atom)) {
+      open_holding(prover, owned->holding, NULL, 0);
+      has_opened = true;
+    } else {
+      has_opened |= absorb_computed(prover, owned);
+    }
+  }
+  return has_opened;
+}
+
+static Location find_by_speculation(Prover *prover, Query query) {
+  Checkpoint before = prover_checkpoint(prover);
+  query.is_speculative = true;
+  for (unsigned round = 0; round < MOST_SPECULATIVE_GENERATIONS && open_on_speculation(prover, query);
+       round++) {
     Location location = find(prover, query);
     if (location.kind != LOCATED_NOTHING)
       return location;
-    prover_rollback(prover, &before);
-    map_put(prover->arena, &prover->generations, owned->holding->id, NULL);
-    prover->fuel -= (long)others.count * 64;
   }
+  prover_rollback(prover, &before);
   return (Location){0};
 }
 
@@ -307,7 +323,8 @@ static Location find_with_solver(Prover *prover, Query query) {
     condition = one_of_several(prover, query, candidates);
   if (condition && candidates.count > 0)
     return cases(condition);
-  return is_foldable(prover, query.atom) ? (Location){0} : find_by_speculation(prover, query);
+  return query.is_speculative || is_foldable(prover, query.atom) ? (Location){0}
+                                                                 : find_by_speculation(prover, query);
 }
 
 static Location find(Prover *prover, Query query) {

@@ -19,8 +19,9 @@ typedef struct {
 typedef struct {
   Term *atom; // May have unknowns, which match anything. A fractional cell is matched by its address alone.
   Term *guard;
-  Term *share;   // Of a fractional cell, how much is wanted, or NULL for whatever there is.
-  Trie *claimed; // From the id of a holding to the case in which it is to be passed over.
+  Term *share;         // Of a fractional cell, how much is wanted, or NULL for whatever there is.
+  Trie *claimed;       // From the id of a holding to the case in which it is to be passed over.
+  bool is_speculative; // Something has been unfolded for it on speculation already.
 } Query;
 
 // The shares of a fractional cell come gathered into one holding, which may still be too small.

@@ -181,7 +181,10 @@ void prover_tidy(Prover *prover, const Context *before) {
       prover_drop(prover, owned->holding);
   Holdings merged = {0};
   FOR_EACH (owned, changed)
-    VECTOR_PUSH(prover->arena, merged, merge_with_neighbours(prover, owned->holding));
+    VECTOR_PUSH(prover->arena, merged,
+                is_reserved(prover, owned->holding)
+                    ? owned->holding
+                    : merge_with_neighbours(prover, widen_guard(prover, owned->holding, truth(prover))));
   FOR_EACH (holding, merged)
     compare_with_others(prover, holding);
 }

@@ -45,9 +45,10 @@ typedef struct {
 // What is true of one path through a procedure. Copying it takes a snapshot.
 typedef struct {
   Context context;
-  Trie *compared; // Pairs of cells whose compatibility is a fact already.
-  Trie *spent;    // Persistent predicates that have been unfolded.
-  Trie *reserved; // Parts of a goal that are built, and wait for the step or node that takes them.
+  Trie *compared;    // Pairs of cells whose compatibility is a fact already.
+  Trie *spent;       // Persistent predicates that have been unfolded.
+  Trie *reserved;    // Parts of a goal that are built, and wait for the step or node that takes them.
+  Trie *generations; // For a holding, how many unfoldings for the goal in hand lie behind it.
 } ProofPath;
 
 typedef struct {
@@ -72,11 +73,12 @@ typedef struct {
   uint32_t first_own_holding;
 
   // The state of the search for one goal.
+  bool is_hasty;        // The search does without Z3, which is asked only what the goal itself states.
   bool is_lenient;      // Pure goals that fail are left to the monitor.
   bool has_blind_guess; // Some witness is arbitrary because a resource is missing.
   long fuel;            // Atoms that the goal may still visit.
   size_t matches;       // Holdings that it has taken.
-  Map generations;      // For a holding, how many unfoldings for this goal lie behind it.
+  unsigned refusals;    // Questions of its search that Z3 could not prove.
   Map flexible;         // Addresses of which the goal takes whatever share there is.
   Terms pending;        // Conjuncts that are still to be built.
   Map expansion_sizes;  // For a predicate, the atoms that it opens into.
