@@ -67,6 +67,11 @@ static inline const Claim *claim_as(Value value, OpaqueKind kind) {
   return value_is_object(value) && claim->object.variant == kind ? claim : NULL;
 }
 
+// The cell that a CLAIM_POINTS_TO or CLAIM_ALLOCATED is about.
+static inline Cell *claimed_cell(Value claim) {
+  return cell_of(((const Claim *)value_object(claim))->parts[POINTS_TO_ADDRESS]);
+}
+
 // The caller fills in the parts before anything else sees them.
 Claim *claim_create(OpaqueKind kind, size_t count);
 Value claim_make(OpaqueKind kind, const Value *parts, size_t count);

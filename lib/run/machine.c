@@ -39,8 +39,6 @@ static void settle(Runner *runner) {
     runner->thread = stepping;
   }
   runner->pending.count = 0;
-  if (machine->image->level == MONITOR_FULL && machine->status == MACHINE_RUNNING)
-    check_whole_memory(runner);
 }
 
 MachineStatus machine_start(Machine *machine) {
@@ -74,9 +72,15 @@ static bool take_steps(Runner *runner, Thread *thread, uint64_t stop_at) {
   runner->quiet = 0;
   runner_interpret(runner, thread);
   bool can_go_on = runner->stop_at != 0 && thread->status == THREAD_RUNNABLE;
-  if (runner->pending.count > 0 || runner->machine.image->level == MONITOR_FULL)
-    settle(runner);
+  settle(runner);
   return can_go_on && runner->machine.status == MACHINE_RUNNING;
+}
+
+// A silent step changes no concrete cell, and a runaway recursion takes thousands, each with a deeper stack.
+static bool take_checked_step(Runner *runner, Thread *thread) {
+  bool is_silent = thread_next_step(thread).kind == NEXT_SILENT;
+  bool can_go_on = take_steps(runner, thread, runner->machine.steps + 1);
+  return runner->machine.status == MACHINE_RUNNING && (is_silent || check_whole_memory(runner)) && can_go_on;
 }
 
 MachineStatus machine_run(Machine *machine, Thread *thread, uint64_t limit) {
@@ -86,7 +90,7 @@ MachineStatus machine_run(Machine *machine, Thread *thread, uint64_t limit) {
   if (machine->image->level != MONITOR_FULL)
     take_steps(runner, thread, stop_at);
   else
-    while (take_steps(runner, thread, machine->steps + 1) && machine->steps < stop_at)
+    while (take_checked_step(runner, thread) && machine->steps < stop_at)
       continue;
   return machine->status;
 }

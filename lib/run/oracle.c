@@ -4,32 +4,22 @@
 #include "memory/sequence.h"
 #include "run/pcm_ledger.h"
 
+#include <stdlib.h>
+
 // What has been claimed of one cell so far.
 typedef struct {
+  const Cell *cell;
   Value share;     // For an array, the number of `allocated` claims.
   Value *elements; // The shares of an array's elements.
   Composition parts;
 } Tally;
 
-typedef struct {
-  Runner *runner;
-  Arena *arena;
-  Map tallies;
-  VECTOR(Tally *) kept; // The collector does not look in the map.
-} Oracle;
-
-static Tally *tally_of(Oracle *oracle, const Cell *cell) {
-  Tally *tally = map_get(&oracle->tallies, pointer_key(cell));
-  if (tally)
-    return tally;
-  tally = collector_allocate(sizeof *tally);
-  tally->share = VALUE_ZERO;
+static Tally start_tally(Runner *runner, const Cell *cell) {
+  Tally tally = {.cell = cell, .share = VALUE_ZERO};
   if (cell->class->kind == CELL_ARRAY)
-    tally->elements = collector_allocate(((size_t)value_as_small(cell->value) + 1) * sizeof(Value));
+    tally.elements = collector_allocate(((size_t)value_as_small(cell->value) + 1) * sizeof(Value));
   if (cell->class->kind == CELL_PCM)
-    tally->parts = (Composition){pcm_is_coherent(oracle->runner, cell), pcm_one(oracle->runner, cell)};
-  map_put(oracle->arena, &oracle->tallies, pointer_key(cell), tally);
-  LIST_PUSH(oracle->kept, tally);
+    tally.parts = (Composition){pcm_is_coherent(runner, cell), pcm_one(runner, cell)};
   return tally;
 }
 
@@ -53,14 +43,14 @@ static const char *interpret_slice(Tally *tally, const Claim *claim, const Cell 
   return problem;
 }
 
-static const char *interpret_claim(Oracle *oracle, const Claim *claim, const Cell *cell) {
+static const char *interpret_claim(Runner *runner, Tally *tally, const Claim *claim) {
+  const Cell *cell = tally->cell;
   bool is_allocated = claim->object.variant == CLAIM_ALLOCATED;
   bool is_array = cell->class->kind == CELL_ARRAY;
   if (is_array && !is_allocated && value_same(value_length(claim->parts[POINTS_TO_ADDRESS]), VALUE_ZERO))
     return NULL;
   if (cell->is_freed)
     return "is still owned after `free`";
-  Tally *tally = tally_of(oracle, cell);
   if (is_allocated)
     return add_share(&tally->share, VALUE_ONE, cell->ledger, VALUE_UNIT, VALUE_UNIT);
   if (is_array)
@@ -68,28 +58,35 @@ static const char *interpret_claim(Oracle *oracle, const Claim *claim, const Cel
   if (cell->class->kind != CELL_PCM)
     return add_share(&tally->share, claim->parts[POINTS_TO_SHARE], cell->ledger,
                      claim->parts[POINTS_TO_VALUE], cell->value);
-  tally->parts = pcm_compose(oracle->runner, cell, tally->parts, claim->parts[POINTS_TO_VALUE]);
+  tally->parts = pcm_compose(runner, cell, tally->parts, claim->parts[POINTS_TO_VALUE]);
   return value_is_false(tally->parts.is_valid) ? "does not include all that is known of it" : NULL;
+}
+
+static int compare_cells(const void *left, const void *right) {
+  uint64_t first = claimed_cell(*(const Value *)left)->identity.serial;
+  uint64_t second = claimed_cell(*(const Value *)right)->identity.serial;
+  return (first > second) - (first < second);
 }
 
 bool check_whole_memory(Runner *runner) {
   if (runner->is_blind)
     return true;
-  Values leaves = {0};
+  Values *leaves = &runner->leaves;
+  leaves->count = 0;
   Holders holders = find_holders(runner);
   FOR_EACH (holder, holders)
-    claim_collect(holder.claim, &leaves);
-  Oracle oracle = {.runner = runner, .arena = arena_create()};
-  const Cell *cell = NULL;
+    claim_collect(holder.claim, leaves);
+  if (leaves->count > 1)
+    qsort(leaves->items, leaves->count, sizeof(Value), compare_cells);
+  Tally tally = {0};
   const char *problem = NULL;
   budget_begin(runner, BUDGET_EXACT, 0);
-  for (size_t index = 0; !problem && index < leaves.count; index++) {
-    const Claim *claim = value_object(leaves.items[index]);
-    cell = cell_of(claim->parts[POINTS_TO_ADDRESS]);
-    problem = interpret_claim(&oracle, claim, cell);
+  for (size_t index = 0; !problem && index < leaves->count; index++) {
+    if (claimed_cell(leaves->items[index]) != tally.cell)
+      tally = start_tally(runner, claimed_cell(leaves->items[index]));
+    problem = interpret_claim(runner, &tally, value_object(leaves->items[index]));
   }
   budget_end(runner);
-  arena_destroy(oracle.arena);
-  return !problem ||
-         runner_fail(runner, FAILURE_FRAME, cell, "after this step %s %s", show_cell(runner, cell), problem);
+  return !problem || runner_fail(runner, FAILURE_FRAME, tally.cell, "after this step %s %s",
+                                 show_cell(runner, tally.cell), problem);
 }

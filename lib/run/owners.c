@@ -28,21 +28,27 @@ static void add_activations(Holders *holders, const Thread *thread) {
   for (const Activation *activation = thread->top; activation; activation = activation->caller) {
     const LiveSlots *live = &activation->at->site->live;
     for (size_t index = live->count - live->claim_count; index < live->count; index++)
-      LIST_PUSH(*holders, ((Holder){thread, activation, NULL, activation->slots[live->slots[index]]}));
+      if (value_is_object(activation->slots[live->slots[index]]))
+        LIST_PUSH(*holders, ((Holder){thread, activation, NULL, activation->slots[live->slots[index]]}));
   }
 }
 
 Holders find_holders(Runner *runner) {
-  Holders holders = {0};
-  Threads threads = threads_below(runner->machine.root);
-  FOR_EACH (thread, threads)
-    add_activations(&holders, thread);
+  Holders *holders = &runner->holders;
+  Threads *threads = &runner->walked;
+  holders->count = threads->count = 0;
+  LIST_PUSH(*threads, runner->machine.root);
+  FOR_EACH (thread, *threads) {
+    add_activations(holders, thread);
+    for (size_t index = 0; index < thread->child_count; index++)
+      LIST_PUSH(*threads, thread->children[index]);
+  }
   for (const Claim *link = claim_as(runner->machine.invariants, CLAIM_STAR); link;
        link = claim_as(link->parts[1], CLAIM_STAR))
-    add_invariant(&holders, link->parts[0]);
+    add_invariant(holders, link->parts[0]);
   FOR_EACH (name, runner->recent_invariants)
-    add_invariant(&holders, name);
-  return holders;
+    add_invariant(holders, name);
+  return *holders;
 }
 
 static const char *describe_holder(Runner *runner, const Holder *holder) {

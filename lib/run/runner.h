@@ -30,6 +30,15 @@ typedef struct {
   bool is_free;
 } Touch;
 
+// Whoever holds a claim: an activation of a thread, or else an invariant.
+typedef struct {
+  const Thread *thread;
+  const Activation *activation;
+  const Cell *invariant;
+  Value claim;
+} Holder;
+typedef VECTOR(Holder) Holders;
+
 enum {
   QUIET_ROUNDS = 1024,       // Of a loop or recursion, before a silent step.
   WORK_PER_STEP = 64 * 1024, // Of pure computation, which then counts as a step.
@@ -66,6 +75,11 @@ typedef struct {
   Values recent_invariants; // For naming owners, when there is no istore to walk.
   size_t invariant_count;
   Arena *messages;
+
+  // Reused by each walk over all claims.
+  Threads walked;
+  Holders holders;
+  Values leaves;
 } Runner;
 
 static inline Runner *runner_of(Machine *machine) {
@@ -132,9 +146,6 @@ void exit_thread(Runner *runner, Thread *thread);
 void end_thread(Runner *runner, Thread *thread);
 void make_runnable(Runner *runner, Thread *thread);
 
-// The tree of threads, parents first, in collected memory.
-Threads threads_below(Thread *root);
-
 // budget.c
 
 // False, with nothing begun, if the account cannot pay yet. An exact budget needs no account.
@@ -176,16 +187,7 @@ bool check_evolves(Runner *runner, const Cell *cell, Value before, Value after, 
 
 // owners.c and oracle.c
 
-// Whoever holds a claim: an activation of a thread, or else an invariant.
-typedef struct {
-  const Thread *thread;
-  const Activation *activation;
-  const Cell *invariant;
-  Value claim;
-} Holder;
-typedef VECTOR(Holder) Holders;
-
-// All the claims of all threads, frames and known invariants, in collected memory.
+// All the claims of all threads, frames and known invariants. The list lasts until the next call.
 Holders find_holders(Runner *runner);
 void register_invariant(Runner *runner, Cell *invariant);
 

@@ -82,14 +82,3 @@ void exit_thread(Runner *runner, Thread *thread) {
   make_runnable(runner, parent);
   LIST_PUSH(runner->pending, parent);
 }
-
-Threads threads_below(Thread *root) {
-  Threads threads = {0};
-  LIST_PUSH(threads, root);
-  for (size_t next = 0; next < threads.count; next++) {
-    const Thread *parent = threads.items[next];
-    for (size_t index = 0; index < parent->child_count; index++)
-      LIST_PUSH(threads, parent->children[index]);
-  }
-  return threads;
-}

@@ -159,7 +159,7 @@ static bool judge(Runner *runner, Search *search) {
   FOR_EACH (touch, runner->touches)
     settle_cell(runner, touch.cell);
   FOR_EACH (leaf, runner->retired)
-    settle_cell(runner, cell_of(((const Claim *)value_object(leaf))->parts[POINTS_TO_ADDRESS]));
+    settle_cell(runner, claimed_cell(leaf));
   return true;
 }
 
