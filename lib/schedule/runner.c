@@ -116,7 +116,7 @@ static uint64_t advance(Run *run, Thread *thread, uint64_t limit) {
   if (observer->step)
     observer->step(observer->context, machine, thread);
   machine_run(machine, thread, observer->step ? 1 : least(limit, PROGRESS_INTERVAL));
-  if (run->options.recording)
+  if (run->options.recording && run->options.recording->turns.count < RECORDED_TURN_LIMIT)
     schedule_add_turn(run->options.recording, (Turn){thread->id, machine->steps - before});
   if (machine->steps >= run->next_progress && observer->progress) {
     run->next_progress = machine->steps + PROGRESS_INTERVAL;

@@ -22,6 +22,9 @@ typedef struct {
   Schedule *recording; // Gets the run's choices and its end, unless it is NULL.
 } RunOptions;
 
+// A recording with this many turns has been given up.
+#define RECORDED_TURN_LIMIT (1 << 24)
+
 typedef enum {
   RUN_FINISHED,
   RUN_FAILED, // See the machine's `failure`.

@@ -1,10 +1,30 @@
 // What the schedulers share, and the uniform one.
 #include "schedule/scheduler.h"
 
+// With more threads than this, their stacks no longer all fit in the processor's nearest cache.
+#define CROWD_SIZE 128
+#define CACHE_LINE_SIZE 64
+#define LINES_PREFETCHED 6
+
+// The generator tells which threads will probably come next, so their memory is asked for in good time: a
+// thread some steps ahead, and the activation of one that was asked for before.
+// GCC would drop a call of this, as it has no effect.
+static inline __attribute__((always_inline)) void prefetch_coming(Random random, const Threads *runnable) {
+  random_next(&random);
+  random_next(&random);
+  const char *activation = (const char *)runnable->items[random_below(&random, runnable->count)]->top;
+  for (size_t line = 0; line < LINES_PREFETCHED; line++)
+    __builtin_prefetch((const void *)((uintptr_t)activation + line * CACHE_LINE_SIZE));
+  random_next(&random);
+  __builtin_prefetch(runnable->items[random_below(&random, runnable->count)]);
+}
+
 static Choice choose_uniformly(Scheduler *scheduler) {
   const Threads *runnable = &scheduler->machine->runnable;
   if (runnable->count == 1)
     return (Choice){runnable->items[0], UINT64_MAX};
+  if (runnable->count > CROWD_SIZE)
+    prefetch_coming(scheduler->random, runnable);
   return (Choice){runnable->items[random_below(&scheduler->random, runnable->count)], 1};
 }
 

@@ -2,15 +2,20 @@
 // that attempt, so the result replays exactly however little sense the edit made.
 #include "schedule/shorten.h"
 
-#define TOTAL_STEPS ((uint64_t)1 << 24)
+#define TOTAL_STEPS ((uint64_t)1 << 23)
+#define STEPS_PER_THREAD 16
 #define STEPS_PER_ATTEMPT 512 // What an attempt costs besides its steps.
+
+// For the search that shows an attempt to end in a deadlock. Most stop long before this, at some progress.
 #define SEARCH_WORK (1 << 18)
+#define SEARCH_WORK_PER_THREAD 1024
 
 typedef struct {
   const Executable *executable;
   const Failure *failure;
   Schedule best; // In an arena of its own.
   uint64_t spent;
+  uint64_t search_work;
 } Shortener;
 
 typedef enum {
@@ -77,11 +82,12 @@ static bool try_edit(Shortener *shortener, Edit edit) {
   Run *run =
       run_create(shortener->executable,
                  (RunOptions){.max_steps = UINT64_MAX, .max_states = UINT64_MAX, .recording = &recording});
-  RunEnd end = run_attempt(run, &candidate, steps, SEARCH_WORK);
+  RunEnd end = run_attempt(run, &candidate, steps, shortener->search_work);
   bool is_better =
       ends_alike(shortener, end, &run_machine(run)->failure) && is_shorter(&recording, &shortener->best);
-  shortener->spent +=
-      STEPS_PER_ATTEMPT + steps + (candidate.end == SCHEDULE_DEADLOCKS ? SEARCH_WORK / 16 : 0);
+  shortener->spent += STEPS_PER_ATTEMPT + STEPS_PER_THREAD * run_machine(run)->next_thread_id +
+                      candidate.turns.count + run_machine(run)->steps +
+                      (candidate.end == SCHEDULE_DEADLOCKS ? shortener->search_work / 16 : 0);
   run_destroy(run);
   arena_destroy(is_better ? shortener->best.arena : arena);
   if (is_better)
@@ -89,10 +95,15 @@ static bool try_edit(Shortener *shortener, Edit edit) {
   return is_better;
 }
 
+// A run goes on spinning for long after it has deadlocked, so short beginnings are tried first.
+static void remove_spinning(Shortener *shortener) {
+  for (size_t kept = 1; kept < shortener->best.turns.count && can_go_on(shortener); kept *= 4)
+    try_edit(shortener, (Edit){EDIT_REMOVE, kept, shortener->best.turns.count});
+}
+
 static bool remove_turns(Shortener *shortener) {
   bool has_improved = false;
   for (size_t size = shortener->best.turns.count; size > 0; size /= 2) {
-    // Going backwards first gets rid of the spinning at the end of a deadlock.
     for (size_t end = shortener->best.turns.count; end > 0 && can_go_on(shortener);) {
       size_t start = end > size ? end - size : 0;
       has_improved |= try_edit(shortener, (Edit){EDIT_REMOVE, start, end});
@@ -129,13 +140,17 @@ void schedule_shorten(const Executable *executable, Schedule *schedule, const Ma
                   (schedule->end == SCHEDULE_FAILS && failed->failure.kind == FAILURE_LIMIT);
   if (is_limit || executable->linker)
     return;
-  Shortener shortener = {executable, &failed->failure, *schedule, 0};
+  Shortener shortener = {executable, &failed->failure, *schedule, 0,
+                         SEARCH_WORK + SEARCH_WORK_PER_THREAD * failed->thread_count};
   shortener.best.arena = arena_create();
+  if (schedule->end == SCHEDULE_DEADLOCKS)
+    remove_spinning(&shortener);
   while (can_go_on(&shortener) && (remove_turns(&shortener) || improve_turns(&shortener)))
     continue;
   Schedule best = shortener.best;
-  schedule->turns = (__typeof__(schedule->turns)){0};
-  schedule->samples = (__typeof__(schedule->samples)){0};
+  // The best may still be the schedule itself, which is then copied onto itself.
+  schedule->turns.count = 0;
+  schedule->samples.count = 0;
   FOR_EACH (turn, best.turns)
     schedule_add_turn(schedule, turn);
   FOR_EACH (sample, best.samples)

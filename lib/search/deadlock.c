@@ -13,6 +13,8 @@
 
 // The share of the run's steps that copying its state may take.
 #define STEPS_PER_COPY_WORK 16
+#define STEPS_PER_THREAD 16
+#define COPY_WORK_PER_THREAD 64
 
 #define WORK_PER_ROOT_OF_STEPS 8
 #define WORK_PER_STEP_WHEN_STUCK 16
@@ -57,10 +59,17 @@ static bool search_from(DeadlockWatch *watch, Snapshot start) {
   return result.verdict == SEARCH_DEADLOCK;
 }
 
+// With many threads both the state and each step are dearer, so once they have all had some turns, more is
+// allowed.
+static uint64_t work_for_threads(const Machine *machine, uint64_t quiet) {
+  return quiet >= STEPS_PER_THREAD * machine->thread_count ? COPY_WORK_PER_THREAD * machine->thread_count : 0;
+}
+
 bool deadlock_probe(DeadlockWatch *watch, const Machine *machine) {
   uint64_t quiet = machine->steps - watch->quiet_since;
   watch->next_probe = machine->steps + quiet;
-  ValueStore *values = allow_work(watch, LEAST_WORK + quiet / STEPS_PER_COPY_WORK);
+  ValueStore *values =
+      allow_work(watch, LEAST_WORK + quiet / STEPS_PER_COPY_WORK + work_for_threads(machine, quiet));
   SnapshotStore *store = stepper_store(watch->stepper);
   size_t variety = snapshot_store_variety(store);
   Snapshot start = snapshot_of_run(store, machine);

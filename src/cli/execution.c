@@ -56,10 +56,11 @@ ExitStatus execution_command(Console *console, const Options *options,
   return status;
 }
 
-RunOptions execution_run_options(const Execution *execution) {
+RunOptions execution_run_options(Execution *execution) {
   const Options *options = execution->options;
   return (RunOptions){.max_steps = options->max_steps ? options->max_steps : UINT64_MAX,
-                      .max_states = options->max_states ? options->max_states : UINT64_MAX};
+                      .max_states = options->max_states ? options->max_states : UINT64_MAX,
+                      .recording = execution->options->save_schedule ? &execution->recording : NULL};
 }
 
 static void show_line(void *context, const char *line, size_t length) {
@@ -86,7 +87,7 @@ Run *execution_start_run(Execution *execution, RunOptions options, bool shows_ou
                                    .step = traces ? trace_step : NULL,
                                    .change = traces ? trace_change : NULL,
                                    .progress = show_progress};
-  options.recording = execution->options->save_schedule ? &execution->recording : NULL;
+
   return run_create(&execution->executable, options);
 }
 

@@ -10,17 +10,17 @@ typedef struct {
   Arena *arena;
   const Sources *sources;
   Executable executable;
-  Schedule recording; // Of the run that `execution_start_run` started, under --save-schedule.
+  Schedule recording; // Under --save-schedule, of the run that is reported.
 } Execution;
 
 // Checks the program, links its foreign functions and, if all is well, hands it to `action`.
 ExitStatus execution_command(Console *console, const Options *options,
                              ExitStatus (*action)(Execution *execution));
 
-// The limits of the command line, for a run that nobody watches.
-RunOptions execution_run_options(const Execution *execution);
+// The limits and the recording that the command line asks for, without an observer.
+RunOptions execution_run_options(Execution *execution);
 
-// Starts the run that the user is to see, with its trace, progress and recording.
+// Starts the run that the user is to see, with its trace and progress.
 Run *execution_start_run(Execution *execution, RunOptions options, bool shows_output);
 
 // Says what is taken for granted about foreign functions, if there are any.

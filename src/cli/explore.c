@@ -69,7 +69,9 @@ static ExitStatus report_limit(const Execution *execution, SearchVerdict verdict
   return STATUS_NO_VERDICT;
 }
 
-static ExitStatus report_path(Execution *execution, const SearchResult *result, RunOptions options) {
+static ExitStatus report_path(Execution *execution, const SearchResult *result, uint64_t max_steps) {
+  RunOptions options = execution_run_options(execution);
+  options.max_steps = max_steps;
   Run *run = execution_start_run(execution, options, false);
   RunEnd end = run_path(run, result->path, result->verdict);
   const char *repeat = repeat_search(execution);
@@ -85,7 +87,7 @@ static ExitStatus explore_program(Execution *execution) {
                          "they depend only on their arguments and change nothing else");
   const Executable *executable = &execution->executable;
   SearchOptions options = search_options(execution);
-  RunOptions run_options = {.max_steps = options.max_steps, .max_states = options.max_states};
+
   Stepper *stepper =
       stepper_create(executable, (StepperOptions){.reduces = ownership_is_proved(executable->program),
                                                   .remembers = true,
@@ -94,7 +96,7 @@ static ExitStatus explore_program(Execution *execution) {
   summarise(execution, &result, stepper);
   ExitStatus status = STATUS_SUCCESS;
   if (result.verdict == SEARCH_FAILURE || result.verdict == SEARCH_DEADLOCK)
-    status = report_path(execution, &result, run_options);
+    status = report_path(execution, &result, options.max_steps);
   else if (result.verdict != SEARCH_COMPLETE)
     status = report_limit(execution, result.verdict, options);
   stepper_destroy(stepper);

@@ -25,8 +25,18 @@ static ExitStatus conclude(Execution *execution, Run *run, RunEnd end, const cha
 
 static ExitStatus run_one_seed(Execution *execution) {
   const Options *options = execution->options;
-  Run *run = execution_start_run(execution, execution_run_options(execution), true);
+  RunOptions run_options = execution_run_options(execution);
+  // A recording grows with the run, so it waits for a failure unless running again would repeat foreign
+  // calls.
+  bool records_later = run_options.recording && !execution->executable.linker;
+  run_options.recording = records_later ? NULL : run_options.recording;
+  Run *run = execution_start_run(execution, run_options, true);
   RunEnd end = run_seed(run, options->scheduler, options->seed);
+  if (records_later && end != RUN_FINISHED) {
+    run_destroy(run);
+    run = run_create(&execution->executable, execution_run_options(execution));
+    end = run_seed(run, options->scheduler, options->seed);
+  }
   return conclude(execution, run, end, repeat_seed_command(execution, options->seed));
 }
 

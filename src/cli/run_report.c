@@ -148,6 +148,8 @@ static Diagnostic *describe_limit(Diagnostics *diagnostics, const Machine *machi
 static const char *save_recording(Execution *execution, const Machine *machine, Diagnostic *diagnostic) {
   Schedule *schedule = &execution->recording;
   const char *path = execution->options->save_schedule;
+  if (schedule->turns.count == RECORDED_TURN_LIMIT)
+    return arena_format(execution->arena, "the run changes thread more than %d times", RECORDED_TURN_LIMIT);
   console_progress(execution->console, "shortening the schedule");
   schedule_shorten(&execution->executable, schedule, machine);
   const char *problem = save_schedule(execution, path, schedule);

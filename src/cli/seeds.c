@@ -70,9 +70,10 @@ static void leave_if_unwanted(void *context, uint64_t steps) {
 }
 
 static _Noreturn void work(Sweep *sweep) {
-  const Execution *execution = sweep->execution;
+  Execution *execution = sweep->execution;
   Board *board = sweep->board;
   RunOptions options = execution_run_options(execution);
+  options.recording = NULL;
   options.observer = (RunObserver){.context = sweep, .progress = leave_if_unwanted};
   // A foreign library may keep state, which must not pass from one seed to the next.
   do {
