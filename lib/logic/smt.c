@@ -62,11 +62,15 @@ static void pop_to(Smt *smt, size_t level) {
 }
 
 // An equation that is given needs no extensionality.
-static void assume(Smt *smt, Term *fact) {
+static Z3_ast translate_fact(Smt *smt, Term *fact) {
   if (fact->kind == TERM_EQUAL)
-    smt_assert(smt, smt_operate(smt, OPERATOR_EQUAL, smt_translate_all(smt, fact->operands)));
-  else
-    smt_assert(smt, smt_translate(smt, fact));
+    return smt_operate(smt, OPERATOR_EQUAL, smt_translate_all(smt, fact->operands));
+  return smt_translate(smt, fact);
+}
+
+static void assume(Smt *smt, Term *fact) {
+  smt_note_definition(smt, fact);
+  smt_assert(smt, translate_fact(smt, fact));
   smt_describe_pending(smt);
 }
 
@@ -133,6 +137,7 @@ static bool is_proved_later(Smt *smt, uint64_t budget) {
   bool has_more = smt_unfold_further(smt, A_LITTLE_FUEL);
   has_more |= smt_compare_arguments(smt);
   has_more |= smt_restate_quantifiers(smt);
+  has_more |= smt_add_later_triggers(smt);
   Answer answer = has_more ? attempt(smt, budget / LATER_ATTEMPT_SHARE) : ANSWER_UNKNOWN;
   if (answer != ANSWER_UNSATISFIABLE && answer != ANSWER_EXHAUSTED && smt_unfold_further(smt, MUCH_FUEL))
     answer = attempt(smt, budget / LATER_ATTEMPT_SHARE);
@@ -166,6 +171,14 @@ Verdict smt_prove(Smt *smt, Viewpoint viewpoint, Facts *facts, Term *goal, uint6
   return first == ANSWER_EXHAUSTED ? VERDICT_OUT_OF_BUDGET : VERDICT_UNPROVED;
 }
 
+// When Z3 gives up, its candidate may not be a model even of the plain facts.
+static bool fits_facts(Smt *smt, Z3_model model) {
+  for (Facts *facts = smt->scope.facts; facts; facts = facts->earlier)
+    if (smt_is_false_in(smt, model, translate_fact(smt, facts->fact)))
+      return false;
+  return true;
+}
+
 // Shows the values in a model in which they are at most `limit`, or in any model if that is 0.
 static bool show_model(Smt *smt, Arena *arena, Terms shown, const char **values, long limit,
                        uint64_t budget) {
@@ -179,16 +192,18 @@ static bool show_model(Smt *smt, Arena *arena, Terms shown, const char **values,
   Answer answer = smt_check(smt, solver, budget);
   bool has_model = !smt->has_failed && (answer == ANSWER_SATISFIABLE || answer == ANSWER_UNKNOWN);
   Z3_model model = has_model ? Z3_solver_get_model(smt->z3, solver) : NULL;
-  if (model) {
+  if (model)
     Z3_model_inc_ref(smt->z3, model);
+  has_model = model && fits_facts(smt, model);
+  if (has_model)
     FOR_EACH (term, shown)
       values[term_index] = smt_show_value(smt, arena, model, term->type, formulas.items[term_index]);
+  if (model)
     Z3_model_dec_ref(smt->z3, model);
-  }
   if (solver != smt->solver)
     Z3_solver_dec_ref(smt->z3, solver);
   pop_to(smt, level);
-  return model != NULL;
+  return has_model;
 }
 
 const char **smt_counterexample(Smt *smt, Arena *arena, Viewpoint viewpoint, Facts *facts, Term *goal,

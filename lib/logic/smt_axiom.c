@@ -190,9 +190,9 @@ static Typed read_expression(Reader *reader) {
   return combine(reader, head, operands, first.type);
 }
 
-static void assert_axiom(Smt *smt, Type *type, const Axiom *axiom) {
-  Reader reader = {.smt = smt, .type = type, .cursor = axiom->triggers};
-  Universal universal = {.weight = axiom->weight ? axiom->weight : WEIGHT_LIGHT, .name = axiom->triggers};
+static void assert_axiom(Smt *smt, Type *type, const Axiom *axiom, const char *triggers) {
+  Reader reader = {.smt = smt, .type = type, .cursor = triggers};
+  Universal universal = {.weight = axiom->weight ? axiom->weight : WEIGHT_LIGHT, .name = triggers};
   do {
     Formulas trigger = {0};
     while (peek(&reader) != '|' && peek(&reader) != '\0')
@@ -216,19 +216,45 @@ static uint32_t operations_named(Type *type, const char *text) {
   return named;
 }
 
+static uint32_t operations_in_use(Smt *smt, Type *type) {
+  const Theory *theory = theory_of(type);
+  uint32_t in_use = 0;
+  for (size_t index = 0; index < theory->operation_count; index++)
+    in_use |= (uint32_t)smt_is_marked(smt, &theory->operations[index], type->id) << index;
+  return in_use;
+}
+
+static uint32_t operations_needed(Type *type, const Axiom *axiom, const char *triggers) {
+  return operations_named(type, triggers) | (axiom->needs ? operations_named(type, axiom->needs) : 0);
+}
+
 static void bring_into_use(Smt *smt, Type *type, const Operation *operation) {
   if (!smt_mark(smt, operation, type->id))
     return;
   const Theory *theory = theory_of(type);
+  if (smt_mark(smt, &smt->scope.theories, type->id))
+    smt_defer(smt, &smt->scope.theories, (struct Deferred){.term = smt_placeholder(smt, 0, type)});
   uint32_t newest = UINT32_C(1) << (operation - theory->operations);
-  uint32_t in_use = 0;
-  for (size_t index = 0; index < theory->operation_count; index++)
-    in_use |= (uint32_t)smt_is_marked(smt, &theory->operations[index], type->id) << index;
-  for (size_t index = 0; index < theory->axiom_count; index++) {
-    const Axiom *axiom = &theory->axioms[index];
-    uint32_t needed = operations_named(type, axiom->triggers);
-    needed |= axiom->needs ? operations_named(type, axiom->needs) : 0;
+  uint32_t in_use = operations_in_use(smt, type);
+  for (const Axiom *axiom = theory->axioms; axiom < theory->axioms + theory->axiom_count; axiom++) {
+    uint32_t needed = axiom->triggers ? operations_needed(type, axiom, axiom->triggers) : 0;
     if ((needed & newest) && !(needed & ~in_use))
-      assert_axiom(smt, type, axiom);
+      assert_axiom(smt, type, axiom, axiom->triggers);
   }
+}
+
+bool smt_add_later_triggers(Smt *smt) {
+  bool has_added = false;
+  for (Deferred *item = smt->scope.theories; item; item = item->earlier) {
+    Type *type = item->term->type;
+    const Theory *theory = theory_of(type);
+    uint32_t in_use = operations_in_use(smt, type);
+    for (const Axiom *axiom = theory->axioms; axiom < theory->axioms + theory->axiom_count; axiom++)
+      if (axiom->later_triggers && !(operations_needed(type, axiom, axiom->later_triggers) & ~in_use)) {
+        assert_axiom(smt, type, axiom, axiom->later_triggers);
+        has_added = true;
+      }
+  }
+  smt_describe_pending(smt);
+  return has_added;
 }

@@ -34,7 +34,9 @@ struct Deferred {
 typedef struct {
   Facts *facts;
   Trie *translations;    // By term id.
+  Trie *definitions;     // A term that the facts equate with a variable, by the variable's id.
   Trie *marks;           // See `smt_mark`.
+  Deferred *theories;    // Terms that stand for the types at which a theory is in use.
   Deferred *calls;       // Those that ran out of fuel.
   Deferred *arguments;   // Collections that are passed to an uninterpreted symbol.
   Deferred *quantifiers; // Closed ones, each with the boolean constant that names it.
@@ -83,7 +85,8 @@ struct Smt {
 
   // These last for one fact or goal.
   VECTOR(Pending) pending;
-  uint32_t depth;          // How many recursive definitions were unfolded to reach the current term.
+  uint32_t depth; // How many recursive definitions were unfolded to reach the current term.
+  uint32_t computed_calls;
   uint32_t unfoldings;     // Of every kind.
   uint32_t inlining_depth; // Of definitions under a quantifier.
   bool is_in_quantifier;   // In one of the program's, as opposed to an axiom.
@@ -94,9 +97,10 @@ struct Smt {
 // quantifier may feed itself only a few times.
 enum {
   WEIGHT_LIGHT = 1,
-  WEIGHT_MEDIUM = 6,
-  WEIGHT_HEAVY = 16,
-  WEIGHT_LIMIT = 60,
+  WEIGHT_OFFSET = 10, // For what moves an index.
+  WEIGHT_MEDIUM = 25,
+  WEIGHT_HEAVY = 66,
+  WEIGHT_LIMIT = 250,
 };
 
 // ---- smt_engine.c
@@ -246,7 +250,8 @@ typedef struct {
 // Axioms are S-expressions whose letters are universally quantified. One is asserted once every operation
 // that is named in `needs` or in its first trigger is in use at the type. `|` separates triggers.
 typedef struct {
-  const char *triggers;
+  const char *triggers;       // Or NULL.
+  const char *later_triggers; // Or NULL. They are added when a first attempt has failed.
   const char *body;
   unsigned weight;   // WEIGHT_LIGHT if it is left out.
   const char *needs; // Or NULL.
@@ -267,7 +272,10 @@ extern const Theory sequence_theory, array_theory, set_theory, map_theory, proto
 // Applies an operation of the theory of `type`.
 Z3_ast smt_operation(Smt *smt, Type *type, const char *name, Formulas arguments);
 
-// The same, but without putting the operation in use: for a trigger, or to read a model.
+// Adds the later triggers of the axioms in scope. Returns whether there were any.
+bool smt_add_later_triggers(Smt *smt);
+
+// Like `smt_operation`, but without putting the operation in use: for a trigger, or to read a model.
 Z3_ast smt_mention(Smt *smt, Type *type, const char *name, Formulas arguments);
 
 // ---- smt_arithmetic.c
@@ -303,6 +311,16 @@ bool smt_unfold_further(Smt *smt, unsigned levels);
 
 // A `fun`, or a quantifier over an slprop.
 Z3_ast smt_binder(Smt *smt, Term *binder);
+
+// ---- smt_compute.c
+
+// The value of `term` under the facts in scope, or NULL if that is not plain or takes too long to find.
+Term *smt_compute(Smt *smt, Term *term);
+
+// Whether `term` is a number that is too long to go on multiplying.
+bool smt_is_huge(Term *term);
+
+void smt_note_definition(Smt *smt, Term *fact);
 
 // ---- smt_protocol.c
 
@@ -342,6 +360,8 @@ bool smt_solve_variables(Smt *smt, Universal *universal);
 
 // Conditions under which the value of `shown` is easy to read.
 Z3_ast smt_smallness(Smt *smt, Term *shown, long limit);
+
+bool smt_is_false_in(Smt *smt, Z3_model model, Z3_ast formula);
 
 // In source syntax, or NULL.
 const char *smt_show_value(Smt *smt, Arena *arena, Z3_model model, Type *type, Z3_ast value);

@@ -99,28 +99,40 @@ Z3_solver smt_copy_solver(Smt *smt, Engine engine) {
   return solver;
 }
 
-static void set_budget(Smt *smt, uint64_t budget) {
-  // To Z3, zero means no limit.
-  unsigned steps = budget < 1 ? 1 : budget > INT32_MAX ? INT32_MAX : (unsigned)budget;
-  Z3_update_param_value(smt->z3, "rlimit", arena_format(smt->arena, "%u", steps));
+// How many steps the context has taken, modulo 2^32.
+static uint32_t steps_taken(Smt *smt, Z3_solver solver) {
+  Z3_stats statistics = Z3_solver_get_statistics(smt->z3, solver);
+  if (!statistics)
+    return 0;
+  Z3_stats_inc_ref(smt->z3, statistics);
+  uint32_t steps = 0;
+  for (unsigned index = 0; index < Z3_stats_size(smt->z3, statistics); index++)
+    if (strcmp(Z3_stats_get_key(smt->z3, statistics, index), "rlimit count") == 0)
+      steps = Z3_stats_is_uint(smt->z3, statistics, index)
+                  ? Z3_stats_get_uint_value(smt->z3, statistics, index)
+                  : (uint32_t)(uint64_t)Z3_stats_get_double_value(smt->z3, statistics, index);
+  Z3_stats_dec_ref(smt->z3, statistics);
+  return steps;
 }
 
 Answer smt_check(Smt *smt, Z3_solver solver, uint64_t budget) {
   if (smt->has_failed)
     return ANSWER_UNKNOWN;
-  set_budget(smt, budget);
-  watchdog_arm(smt->watchdog, solver, SHORTEST_TIMEOUT_MS + budget / STEPS_PER_MS);
+  // To Z3, zero means no limit.
+  unsigned steps = budget < 1 ? 1 : budget > INT32_MAX ? INT32_MAX : (unsigned)budget;
+  Z3_update_param_value(smt->z3, "rlimit", arena_format(smt->arena, "%u", steps));
+  uint32_t start = steps_taken(smt, solver);
+  watchdog_arm(smt->watchdog, solver, SHORTEST_TIMEOUT_MS + steps / STEPS_PER_MS);
   Z3_lbool answer = Z3_solver_check(smt->z3, solver);
   bool is_late = watchdog_disarm(smt->watchdog);
-  smt->has_failed = Z3_get_error_code(smt->z3) != Z3_OK;
-  if (smt->has_failed)
-    return ANSWER_UNKNOWN;
-  if (answer != Z3_L_UNDEF)
-    return answer == Z3_L_FALSE ? ANSWER_UNSATISFIABLE : ANSWER_SATISFIABLE;
-  // A theory that is interrupted may say only that it is incomplete.
-  const char *reason = Z3_solver_get_reason_unknown(smt->z3, solver);
-  if (!strstr(reason, "resource") && !strstr(reason, "canceled") && !is_late)
-    return ANSWER_UNKNOWN;
-  smt->was_interrupted |= solver == smt->solver;
-  return ANSWER_EXHAUSTED;
+  bool has_failed = Z3_get_error_code(smt->z3) != Z3_OK;
+  if (answer == Z3_L_FALSE && !has_failed)
+    return ANSWER_UNSATISFIABLE;
+  // The reason that Z3 gives is no guide: whichever part is interrupted may say only that it is incomplete.
+  if (is_late || steps_taken(smt, solver) - start >= steps) {
+    smt->was_interrupted |= solver == smt->solver;
+    return ANSWER_EXHAUSTED;
+  }
+  smt->has_failed = has_failed;
+  return answer == Z3_L_TRUE && !has_failed ? ANSWER_SATISFIABLE : ANSWER_UNKNOWN;
 }

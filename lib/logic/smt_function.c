@@ -9,7 +9,7 @@ enum {
   FUEL = 1,
   MOST_UNFOLDINGS = 1500,       // For one fact or goal.
   MOST_FURTHER_UNFOLDINGS = 64, // For one more attempt at a goal.
-  DEEPEST_INLINING = 16,
+  DEEPEST_INLINING = 64,
 };
 
 // Marks on a call. An unfolding at depth `n` is marked as `MARK_VISITED + n`.
@@ -88,12 +88,18 @@ static Z3_ast meaning_of(Smt *smt, Term *call, Term *precondition, Term *body) {
 
 static void describe_call(Smt *smt, Term *call) {
   Function *function = call->function;
+  FOR_EACH (argument, call->operands)
+    if (smt_is_huge(argument))
+      return;
   if (!smt_may_unfold(smt))
     return;
   Term *precondition = precondition_of(smt, call);
   if (term_is_false(precondition))
     return;
   Term *body = knows_body(smt, function) ? term_instantiate(smt->logic, call, function->body) : NULL;
+  Term *value = body && function->is_recursive ? smt_compute(smt, call) : NULL;
+  if (value)
+    body = value;
   bool is_free = !function->is_recursive ||
                  (body && is_decided(smt, call, body, !term_is_true(precondition), &(Map){0}));
   if (is_free || smt->depth < FUEL) {

@@ -64,6 +64,10 @@ static bool holds(Printer *printer, Z3_ast formula, bool completes_model) {
   return value && Z3_get_bool_value(printer->smt->z3, value) == Z3_L_TRUE;
 }
 
+bool smt_is_false_in(Smt *smt, Z3_model model, Z3_ast formula) {
+  return holds(&(Printer){.smt = smt, .model = model}, SMT(NOT, formula), true);
+}
+
 static bool print_value(Printer *printer, Type *type, Z3_ast value);
 
 static bool print_number(Printer *printer, Z3_ast formula) {

@@ -1,8 +1,7 @@
 // The theories of finite sequences and of arrays. A string is the sequence of its bytes.
 //
-// Most laws about an element come twice. The light one takes an index from a compound sequence to its parts,
-// and so ends. The heavier one takes it from a part to the compound, for the sake of what a quantifier says
-// about the latter.
+// A law about an element is triggered at first from a compound sequence to its parts, which comes to an end.
+// Its later triggers go from a part to the compound, for the sake of what a quantifier says about the latter.
 #include "logic/smt_context.h"
 
 // Of a longer string, Z3 learns only its length and that it differs from the other long ones.
@@ -43,8 +42,8 @@ static const Axiom sequence_axioms[] = {
     {.triggers = "(at (slice s i j) k)",
      .body =
          "(=> (and (<= 0 i) (<= j (len s)) (<= 0 k) (< k (- j i))) (= (at (slice s i j) k) (at s (+ i k))))",
-     .weight = WEIGHT_MEDIUM},
-    {.triggers = "(slice s i j) (at s k)",
+     .weight = WEIGHT_OFFSET},
+    {.later_triggers = "(slice s i j) (at s k)",
      .body = "(=> (and (<= 0 i k) (< k j) (<= j (len s))) (= (at (slice s i j) (- k i)) (at s k)))",
      .weight = WEIGHT_HEAVY},
 
@@ -52,20 +51,19 @@ static const Axiom sequence_axioms[] = {
      .body = "(and (= (len (concat s t)) (+ (len s) (len t)))"
              " (=> (= (len s) 0) (= (concat s t) t)) (=> (= (len t) 0) (= (concat s t) s)))"},
     {.triggers = "(at (concat s t) i)",
-     .body =
-         "(=> (within i (concat s t))"
-         " (if (< i (len s)) (= (at (concat s t) i) (at s i)) (= (at (concat s t) i) (at t (- i (len s))))))",
-     .weight = WEIGHT_MEDIUM},
-    {.triggers = "(concat s t) (at s i)",
-     .body = "(=> (within i s) (= (at (concat s t) i) (at s i)))",
-     .weight = WEIGHT_MEDIUM},
-    {.triggers = "(concat s t) (at t i)",
+     .later_triggers = "(concat s t) (at s i)",
+     .body = "(=> (within i s) (= (at (concat s t) i) (at s i)))"},
+    {.triggers = "(at (concat s t) i)",
+     .body = "(=> (within (- i (len s)) t) (= (at (concat s t) i) (at t (- i (len s)))))",
+     .weight = WEIGHT_OFFSET},
+    {.later_triggers = "(concat s t) (at t i)",
      .body = "(=> (within i t) (= (at (concat s t) (+ i (len s))) (at t i)))",
      .weight = WEIGHT_HEAVY},
 
     {.triggers = "(update s i x)",
      .body = "(and (= (len (update s i x)) (len s)) (=> (within i s) (= (at (update s i x) i) x)))"},
-    {.triggers = "(at (update s i x) j) | (update s i x) (at s j)",
+    {.triggers = "(at (update s i x) j)",
+     .later_triggers = "(update s i x) (at s j)",
      .body = "(=> (and (within i s) (within j s)) (or (= i j) (= (at (update s i x) j) (at s j))))"},
 
     {.triggers = "(repeat i x)", .body = "(=> (<= 0 i) (= (len (repeat i x)) i))"},
@@ -85,12 +83,15 @@ static const Axiom sequence_axioms[] = {
      .body = "(=> (< 0 (count s x)) (and (within (position s x) s) (= (at s (position s x)) x)))",
      .weight = WEIGHT_MEDIUM},
     {.triggers = "(at s i) (is_counted s)", .body = "(=> (within i s) (< 0 (count s (at s i))))"},
-    {.triggers = "(count (update s i y) x) | (update s i y) (count s x)",
+    {.triggers = "(count (update s i y) x)",
+     .later_triggers = "(update s i y) (count s x)",
      .body = "(=> (within i s) (= (+ (count (update s i y) x) (if (= (at s i) x) 1 0))"
              " (+ (count s x) (if (= y x) 1 0))))"},
-    {.triggers = "(count (concat s t) x) | (concat s t) (count s x) | (concat s t) (count t x)",
+    {.triggers = "(count (concat s t) x)",
+     .later_triggers = "(concat s t) (count s x) | (concat s t) (count t x)",
      .body = "(= (count (concat s t) x) (+ (count s x) (count t x)))"},
-    {.triggers = "(count (slice s i j) x) | (slice s i j) (count s x)",
+    {.triggers = "(count (slice s i j) x)",
+     .later_triggers = "(slice s i j) (count s x)",
      .body = "(=> (<= 0 i j (len s)) (= (count (slice s i j) x) (- (before s j x) (before s i x))))"},
     {.triggers = "(before s i x)",
      .body = "(=> (<= 0 i (len s))"

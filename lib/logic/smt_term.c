@@ -56,6 +56,7 @@ void smt_describe_pending(Smt *smt) {
   smt->hints.count = 0;
   smt->depth = 0;
   smt->unfoldings = 0;
+  smt->computed_calls = 0;
 }
 
 static Z3_ast translate_variable(Smt *smt, Variable *variable) {

@@ -70,6 +70,11 @@ Test(smt, indices_into_a_ring) {
 Test(smt, a_hard_goal_runs_out_of_budget_and_leaves_the_solver_usable) {
   given("(and (< 0 i) (< 0 j) (< 0 k))");
   cr_expect_eq(verdict_on("(not (= (* i i) (* 2 (* j j))))"), VERDICT_OUT_OF_BUDGET);
+  for (uint64_t budget = 1; budget <= 10000; budget *= 10) {
+    Term *goal = term("(not (= (+ (* i (* i i)) (* j (* j j))) (* k (* k k))))");
+    cr_expect_eq(smt_prove(smt, viewpoint, facts, goal, budget), VERDICT_OUT_OF_BUDGET);
+    cr_expect_null(smt_counterexample(smt, logic_arena(logic), viewpoint, facts, goal, TERMS(term("i")), budget)[0]);
+  }
   PROVES("(< 2 (+ i (+ j k)))");
   DOUBTS("(< 3 (+ i (+ j k)))");
 }
@@ -205,6 +210,8 @@ Test(smt, sets) {
   DOUBTS("(= (remove (insert A i) i) A)");
   PROVES("(=> (and (is_subset A B) (is_subset B C)) (is_subset A C))");
   PROVES("(=> (contains A i) (< 0 (len A)))");
+  PROVES("(=> (and (contains A i) (contains A (+ i 1))) (< 1 (len A)))");
+  DOUBTS("(=> (and (contains A i) (contains A j)) (< 1 (len A)))");
   PROVES("(=> (< i j) (= (len (insert (insert no_set i) j)) 2))");
   DOUBTS("(= (len (insert (insert no_set i) j)) 2)");
   PROVES("(=> (= (intersection A B) no_set) (= (len (union A B)) (+ (len A) (len B))))");
@@ -245,6 +252,10 @@ Test(smt, recursive_functions) {
   PROVES(
       "(=> (and (<= 0 i) (< i (len s))) (= (total (slice s 0 (+ i 1))) (+ (total (slice s 0 i)) (at s i))))");
   PROVES("(= (total [1 2 3]) 6)");
+  vocabulary_define(words, "down n l", NULL, NULL, "(if (<= n 0) Nil (Cons n (down (- n 1))))");
+  PROVES("(=> (= l5 (down 300)) (= (size (onto l5 Nil)) 300))");
+  DOUBTS("(=> (= l5 (down 300)) (= (size (onto l5 Nil)) 301))");
+  DOUBTS("(= (size (onto l5 Nil)) 300)");
   PROVES("(or c (forall l (< (size l) (size (Cons 1 l)))))");
 }
 
