@@ -68,13 +68,18 @@ static void check_rules(Checker *checker) {
   apply_rule(checker, check_persistence);
 }
 
-static void publish_errors(Checker *checker, Declaration *declaration, Diagnostics *diagnostics) {
+static void publish_errors(Checker *checker, Declaration *declaration, Diagnostics *diagnostics,
+                           Map *shown_causes) {
   const Summary *summary = summary_of(checker, declaration);
   declaration->has_errors = is_rejected(summary);
-  FOR_EACH (error, summary->errors.list)
-    VECTOR_PUSH(diagnostics->arena, diagnostics->list, error);
+  FOR_EACH (error, summary->errors.list) {
+    const char *cause = map_get(&checker->causes, pointer_key(error));
+    if (!cause || !map_get(shown_causes, pointer_key(cause)))
+      VECTOR_PUSH(diagnostics->arena, diagnostics->list, error);
+    map_put(checker->arena, shown_causes, pointer_key(cause), cause);
+  }
   FOR_EACH (member, declaration->members)
-    publish_errors(checker, member, diagnostics);
+    publish_errors(checker, member, diagnostics, shown_causes);
 }
 
 static void check_module(Checker *checker, Module *module, Diagnostics *diagnostics) {
@@ -88,8 +93,9 @@ static void check_module(Checker *checker, Module *module, Diagnostics *diagnost
   if (has_sound_interface(checker))
     check_rules(checker);
   checker->has_broken_import = !has_sound_interface(checker);
+  Map shown_causes = {0};
   FOR_EACH (declaration, module->declarations)
-    publish_errors(checker, declaration, diagnostics);
+    publish_errors(checker, declaration, diagnostics, &shown_causes);
   if (module->is_prelude)
     checker->prelude = module;
 }

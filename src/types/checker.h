@@ -93,6 +93,7 @@ typedef struct {
   Map namespaces;  // From a Module to its Namespace.
   Map summaries;   // From a Declaration to its Summary.
   Map free_locals; // From the Signature of a closure type to the Locals that it names from around it.
+  Map causes;      // From a Diagnostic to the name of a cause that it may share with others.
   Module *prelude;
   VECTOR(uint32_t) scope_ends; // By the id of a local, the offset at which it goes out of scope.
   uint32_t component_count;
@@ -114,6 +115,11 @@ static inline bool is_rejected(const Summary *summary) {
 
 // Reports an error in the current declaration.
 #define REJECT(checker, code, span, ...) report_error(&(checker)->current->errors, code, span, __VA_ARGS__)
+
+// Of the errors in a module that have the same cause, only the first is shown.
+static inline void set_cause(Checker *checker, const Diagnostic *error, const char *cause) {
+  map_put(checker->arena, &checker->causes, pointer_key(error), intern(checker->names, cause));
+}
 
 static inline const char *plural(size_t count) {
   return count == 1 ? "" : "s";

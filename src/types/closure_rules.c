@@ -92,32 +92,43 @@ static void check_fit(Checker *checker, const Expr *fit) {
   }
 }
 
-static bool is_among(Locals locals, const Local *sought) {
-  FOR_EACH (local, locals)
-    if (local == sought)
+// Whether a call or construction gives the local a new value: it is a parameter of the callee, or a field.
+static bool is_rebound(const Expr *whole, const Local *local) {
+  const Signature *callee = called_procedure(whole);
+  size_t count = callee ? parameter_count(callee) : whole->declaration->fields.count;
+  for (size_t i = 0; i < count; i++)
+    if (local == (callee ? parameter_at(callee, i) : whole->declaration->fields.items[i]))
       return true;
   return false;
 }
 
-// Fitting passes the closure's own closure arguments on as they are. That is right only if their contracts
-// mean the same on both sides, which a parameter of the callee or a field of the struct need not.
-static void check_inner_closures(Checker *checker, const Expr *whole, size_t operand_index) {
-  const Local *receiver = receiver_of(whole, operand_index);
-  if (!receiver || !receiver->annotation || receiver->annotation->kind != TYPE_SYNTAX_CLOSURE)
-    return;
-  Signature *signature = receiver->annotation->signature;
+static void check_not_rebound(Checker *checker, const Expr *whole, SourceType *type, Span span) {
+  Signature *signature = source_type_resolve(type)->signature;
+  Locals named = signature ? free_locals(checker, signature) : (Locals){0};
+  FOR_EACH (local, named)
+    if (is_rebound(whole, local) && !is_rejected(checker->current))
+      diagnostic_label(REJECT(checker, CODE_TYPE, span,
+                              "this closure cannot be fitted, since a contract in its type names `%s`, which "
+                              "gets a new value here",
+                              local->name),
+                       local->span, "declared here");
+}
 
-  Locals siblings =
-      whole->kind == EXPR_CONSTRUCT ? whole->declaration->fields : called_procedure(whole)->parameters;
-  FOR_EACH (parameter, signature->parameters) {
-    Signature *inner = source_type_resolve(parameter->type)->signature;
-    Locals named = inner ? free_locals(checker, inner) : (Locals){0};
-    FOR_EACH (local, named)
-      if (is_among(siblings, local) && !is_rejected(checker->current))
-        REJECT(checker, CODE_TYPE, operand_of(whole, operand_index)->span,
-               "no closure fits `%s`, since the contract of its parameter `%s` names `%s`", receiver->name,
-               parameter->name, local->name);
+// In the type of a fitted operand, a parameter of the callee or a field of the struct stands for its new
+// value. That is wrong if the type came from the caller by way of a generic, as it can in a recursive call.
+// And it is not applied to the closure's own closure parameters, which fitting passes on as they are.
+static void check_rebinding(Checker *checker, const Expr *whole, size_t operand_index) {
+  const Expr *operand = operand_of(whole, operand_index);
+  const Local *receiver = receiver_of(whole, operand_index);
+  if (operand->kind != EXPR_FIT || !receiver)
+    return;
+  const Signature *declared = source_type_resolve(receiver->type)->signature;
+  if (!declared) {
+    check_not_rebound(checker, whole, operand->type, operand->span);
+    return;
   }
+  FOR_EACH (parameter, declared->parameters)
+    check_not_rebound(checker, whole, parameter->type, operand->span);
 }
 
 static void check_expr_lifetime(Walker *walker, Expr *expr);
@@ -145,7 +156,7 @@ static void check_expr_lifetime(Walker *walker, Expr *expr) {
   }
   if (expr->kind == EXPR_CONSTRUCT || called_procedure(expr))
     for (size_t i = 0; i < expr->operands.count; i++)
-      check_inner_closures(walker->checker, expr, i);
+      check_rebinding(walker->checker, expr, i);
   check_lifetime(walker->checker, expr->type, expr->span, UINT32_MAX);
   FOR_EACH (argument, expr->type_arguments)
     check_lifetime(walker->checker, argument, expr->span, UINT32_MAX);

@@ -203,7 +203,7 @@ static void weigh(Checker *checker, uint64_t *weights, SourceType *type, uint64_
       weigh(checker, weights, argument, capped(times * (inner ? inner[argument_index] : 1)));
 }
 
-// A datatype that is too large gets no weights, so those that hold it are not reported as well.
+// Returns the weights of the current datatype, or NULL if it is too large.
 static uint64_t *check_size(Checker *checker) {
   const Declaration *datatype = checker->current->declaration;
   uint64_t *weights = ARENA_ARRAY(checker->arena, uint64_t, datatype->generics.count + 1);
@@ -217,6 +217,7 @@ static uint64_t *check_size(Checker *checker) {
   if (size <= MAXIMUM_UNFOLDED_SIZE)
     return weights;
   Diagnostic *error = REJECT(checker, CODE_LIMIT, datatype->name_span, "`%s` is too large", datatype->name);
+  set_cause(checker, error, "type size");
   diagnostic_remark(error, "note", "with the types of its fields written out, a datatype may have %d parts",
                     MAXIMUM_UNFOLDED_SIZE);
   return NULL;

@@ -36,6 +36,7 @@ static SourceType *thread_type(Inference *inference, Span span) {
       return declared_type(checker, SOURCE_DATA, own_type(checker, import->module, name), (SourceTypes){0});
   Diagnostic *error = REJECT(checker, CODE_IMPORT, span, "`spawn` needs the standard module `thread`");
   diagnostic_remark(error, "help", "add `import thread;`");
+  set_cause(checker, error, name);
   return basic_type(checker, SOURCE_ERROR);
 }
 
@@ -64,6 +65,13 @@ static void infer_spawn(Inference *inference, Statement *spawn) {
 static void reject_assignment(Inference *inference, const Statement *statement) {
   Checker *checker = inference->checker;
   Expr *target = statement->target;
+  bool holds_address = is_address_type(target->type) && is_address_type(statement->value->type);
+  if (is_address_type(target->type) && !holds_address && target->kind == EXPR_LOCAL) {
+    diagnostic_remark(REJECT(checker, CODE_TYPE, target->span,
+                             "`%s` is a reference, which `=` does not write to", target->name),
+                      "help", "write `%s := ...`", target->name);
+    return;
+  }
   Diagnostic *error;
   if (target->kind == EXPR_LOCAL) {
     error = REJECT(checker, CODE_TYPE, target->span, "`%s` cannot be assigned, as it is not `let mut`",
@@ -72,7 +80,6 @@ static void reject_assignment(Inference *inference, const Statement *statement) 
   } else {
     error = REJECT(checker, CODE_TYPE, target->span, "only a `let mut` variable can be assigned with `=`");
   }
-  bool holds_address = is_address_type(target->type) && is_address_type(statement->value->type);
   if (target->kind == EXPR_READ)
     diagnostic_remark(error, "help", "write to a reference with `r := v`");
   else if (target->kind == EXPR_INDEX && has_kind(inference, operand_of(target, 0)->type, SOURCE_ARRAY))
@@ -99,6 +106,15 @@ static void infer_assignment(Inference *inference, Statement *statement) {
     diagnostic_remark(error, "help", "`=` changes the variable; write to the reference with `:=`");
 }
 
+static void advise_on_store(Diagnostic *error, const Expr *target) {
+  if (target->kind == EXPR_LOCAL)
+    diagnostic_remark(error, "help", "a `let mut` variable is assigned with `=`");
+  else if (target->kind == EXPR_READ)
+    diagnostic_remark(error, "help", "write `r := v`, without the `!`");
+  else if (target->kind == EXPR_FIELD && target->name)
+    diagnostic_remark(error, "help", "a struct is written as a whole: `r := (!r).(%s: v)`", target->name);
+}
+
 static void infer_store(Inference *inference, Statement *statement) {
   Checker *checker = inference->checker;
   Expr *target = statement->target;
@@ -114,10 +130,8 @@ static void infer_store(Inference *inference, Statement *statement) {
                                              .span = target->span,
                                              .subject = target->type,
                                              .element = contents});
-    if (checker->current->errors.list.count > error_count && target->kind == EXPR_LOCAL &&
-        !is_address_type(target->type))
-      diagnostic_remark(VECTOR_LAST(checker->current->errors.list), "help",
-                        "a `let mut` variable is assigned with `=`");
+    if (checker->current->errors.list.count > error_count && !is_address_type(target->type))
+      advise_on_store(VECTOR_LAST(checker->current->errors.list), target);
   }
   check_expr(inference, statement->value, contents);
 }

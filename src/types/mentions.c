@@ -233,23 +233,30 @@ void analyse_mentions(Checker *checker) {
   find_cycles(checker);
 }
 
-void settle_rule(Checker *checker, bool (*rule)(Checker *checker)) {
-  Summaries stack = {0};
-  for (size_t i = checker->declared.count; i-- > 0;) {
-    checker->declared.items[i]->is_queued = true;
-    VECTOR_PUSH(checker->arena, stack, checker->declared.items[i]);
-  }
-  while (stack.count > 0) {
-    Summary *summary = checker->current = stack.items[--stack.count];
+static void settle_part(Checker *checker, bool (*rule)(Checker *checker), bool takes_procedures) {
+  Summaries queue = {0};
+  FOR_EACH (summary, checker->declared)
+    if (is_procedure(summary->declaration) == takes_procedures)
+      VECTOR_PUSH(checker->arena, queue, summary);
+  FOR_EACH (summary, queue) {
+    checker->current = summary;
     summary->is_queued = false;
     if (is_rejected(summary) || !rule(checker))
       continue;
     FOR_EACH (user, summary->users)
       if (!user->is_queued) {
         user->is_queued = true;
-        VECTOR_PUSH(checker->arena, stack, user);
+        VECTOR_PUSH(checker->arena, queue, user);
       }
   }
+}
+
+// The logic is settled first, so that code is never judged by what is only half known about a pure function.
+void settle_rule(Checker *checker, bool (*rule)(Checker *checker)) {
+  FOR_EACH (summary, checker->declared)
+    summary->is_queued = true;
+  settle_part(checker, rule, false);
+  settle_part(checker, rule, true);
 }
 
 bool is_on_current_cycle(const Checker *checker, const Declaration *declaration) {

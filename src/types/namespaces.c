@@ -282,6 +282,7 @@ void reject_unknown_name(Checker *checker, Space space, Path path, const char *n
       qualifier ? NULL : standard_module_with(checker, lacks_module ? path.qualifier : path.name);
   if (module) {
     diagnostic_remark(error, "help", "add `import %s;`", module);
+    set_cause(checker, error, module);
   } else if (!lacks_module && may_suggest(checker)) {
     checker->suggestion_count++;
     consider_modules(checker, &suggestion, space, qualifier);

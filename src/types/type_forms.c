@@ -148,6 +148,7 @@ void reject_large_type(Checker *checker, Span span) {
     if (error->code == CODE_LIMIT)
       return;
   Diagnostic *error = REJECT(checker, CODE_LIMIT, span, "this type is too large");
+  set_cause(checker, error, "type size");
   diagnostic_remark(error, "note", "a type may have %d parts, nested %d deep", MAXIMUM_TYPE_SIZE,
                     MAXIMUM_TYPE_DEPTH);
 }
