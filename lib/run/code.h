@@ -40,7 +40,7 @@ typedef enum {
   OP_CLOSURE,   // Of `code`, capturing `list`.
   OP_CLAIM,     // Of the kind `variant`, from `list`.
   OP_PART,      // Part `index` of the claim `a`, whose kind is `variant`; `b` if the claim is unknown.
-  OP_SELECT,    // The claim `b` if `a` holds, and otherwise `c`.
+  OP_SELECT,    // `b` if `a` holds, and otherwise `c`. With `variant` they are claims.
   OP_ARRANGE,   // The star `a`, with its parts in the order of the conjuncts of the slprop `b`.
   LAST_COMPUTATION = OP_ARRANGE,
 
@@ -81,6 +81,7 @@ typedef enum {
   OP_ACT,     // The action `variant`, with `class` if it allocates.
   OP_READ,    // The same, for a `ref`: `a` is the address and `c` the claim.
   OP_WRITE,   // Likewise, with the value `b`.
+  OP_ELEMENT, // Likewise, a read or write of the element `b` of an array.
   OP_FOREIGN, // Calls the running procedure's C function on `list`.
 
   // The monitor.

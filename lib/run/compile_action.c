@@ -91,6 +91,14 @@ static void emit_step(Compiler *compiler, const Ctree *node, Operands operands) 
   emit_scheduling_point(compiler, OP_STEP, has_address(node->action) ? operands.items[0] : NO_OPERAND, next);
 }
 
+static Opcode opcode_for(const Ctree *node) {
+  if (node->action == ACTION_ARRAY_READ || node->action == ACTION_ARRAY_WRITE)
+    return OP_ELEMENT;
+  if (address_kind(node) != TYPE_REF)
+    return OP_ACT;
+  return node->action == ACTION_READ ? OP_READ : node->action == ACTION_WRITE ? OP_WRITE : OP_ACT;
+}
+
 static void emit_action(Compiler *compiler, const Ctree *node, Operands operands) {
   Operand result = bind_variable_slot(compiler, node->result);
   Operand second = bind_output(compiler, node, 0);
@@ -103,11 +111,11 @@ static void emit_action(Compiler *compiler, const Ctree *node, Operands operands
   if (node->action == ACTION_ALLOC || node->action == ACTION_ALLOC_ARRAY ||
       node->action == ACTION_NEW_INVARIANT)
     act->class = image_cell_class(compiler->image, node->result, compiler->span, compiler->code->instance);
-  if (address_kind(node) != TYPE_REF || (node->action != ACTION_READ && node->action != ACTION_WRITE))
+  act->opcode = opcode_for(node);
+  if (act->opcode == OP_ACT)
     return;
-  act->opcode = node->action == ACTION_READ ? OP_READ : OP_WRITE;
   act->a = operands.items[0];
-  act->b = node->action == ACTION_WRITE ? operands.items[1] : NO_OPERAND;
+  act->b = act->opcode == OP_READ ? NO_OPERAND : operands.items[1];
   act->c = VECTOR_LAST(operands);
 }
 

@@ -32,12 +32,15 @@ static void emit_part(Compiler *compiler, Operand result, Operand claim, OpaqueK
 
 static void emit_select(Compiler *compiler, Operand result, Operand condition, Operand then,
                         Operand otherwise) {
-  if (result != NO_OPERAND)
-    emit_instruction(compiler, OP_SELECT, result, condition, then)->c = otherwise;
+  if (result == NO_OPERAND)
+    return;
+  Instruction *select = emit_instruction(compiler, OP_SELECT, result, condition, then);
+  select->c = otherwise;
+  select->variant = true;
 }
 
 static void compile_goal(Compiler *compiler, const Step *step) {
-  if (!step->term || term_is_true(step->term))
+  if (!step->term || term_is_true(reduce_term(compiler, step->term)))
     return;
   Operand holds = compile_term(compiler, step->term, step->is_unproved ? MODE_EXACT : MODE_GOAL);
   Operands shown = {0};
@@ -338,7 +341,7 @@ static void compile_guarded(Compiler *compiler, Steps steps) {
   emit_jump(compiler, OP_GUARD, end, compile_term(compiler, guard, MODE_WITNESS), NO_OPERAND);
   size_t position = compiler->instructions.count - 1;
   Operands touched = {0};
-  enter_stretch(compiler);
+  enter_arm(compiler, guard, true);
   FOR_EACH (step, steps) {
     if (!has_effect(step))
       continue;
@@ -358,9 +361,10 @@ void compile_steps(Compiler *compiler, Steps steps) {
   while (start < steps.count) {
     const Step *first = steps.items[start];
     size_t end = start + 1;
-    if (has_effect(first) && term_is_true(first->guard)) {
+    Term *guard = reduce_term(compiler, first->guard);
+    if (has_effect(first) && term_is_true(guard)) {
       compile_confirmed_step(compiler, first);
-    } else if (has_effect(first)) {
+    } else if (has_effect(first) && !term_is_false(guard)) {
       while (end < steps.count && (steps.items[end]->guard == first->guard || !has_effect(steps.items[end])))
         end++;
       compile_guarded(compiler, (Steps){steps.items + start, end - start, 0});

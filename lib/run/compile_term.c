@@ -160,6 +160,13 @@ static void require_domain(Compiler *compiler, Term *term) {
       ->site->text = complaint;
 }
 
+// Whether it is quicker to evaluate the term than to jump over it. Concrete code may fail on a partial one.
+static bool is_harmless(Compiler *compiler, Term *term, Mode mode) {
+  return term->operands.count == 0 ? !term_is_costly(compiler->image, term)
+                                   : mode != MODE_CONCRETE && term->size <= SMALL_TERM_SIZE &&
+                                         !term_is_costly(compiler->image, term);
+}
+
 // `&&`, `||` and `==>`, in Kleene's logic. The right side runs only if the left does not decide.
 static void compile_connective(Compiler *compiler, Term *term, Mode mode, Operand result) {
   Operand left = compile_term(compiler, term_operand(term, 0), mode);
@@ -170,8 +177,7 @@ static void compile_connective(Compiler *compiler, Term *term, Mode mode, Operan
   }
   Opcode opcode = term->kind == TERM_AND ? OP_AND : OP_OR;
   Term *right = term_operand(term, 1);
-  bool is_harmless = right->operands.count == 0 || mode != MODE_CONCRETE;
-  if (is_harmless && right->size <= SMALL_TERM_SIZE && !term_is_costly(compiler->image, right)) {
+  if (is_harmless(compiler, right, mode)) {
     emit_instruction(compiler, opcode, result, left, compile_term(compiler, right, mode));
     return;
   }
@@ -190,12 +196,19 @@ static void compile_connective(Compiler *compiler, Term *term, Mode mode, Operan
 
 static void compile_conditional(Compiler *compiler, Term *term, Mode mode, Operand result) {
   Operand condition = compile_term(compiler, term_operand(term, 0), mode);
+  if (is_harmless(compiler, term_operand(term, 1), mode) &&
+      is_harmless(compiler, term_operand(term, 2), mode)) {
+    Operand then = compile_term(compiler, term_operand(term, 1), mode);
+    Operand otherwise = compile_term(compiler, term_operand(term, 2), mode);
+    emit_instruction(compiler, OP_SELECT, result, condition, then)->c = otherwise;
+    return;
+  }
   Label end = new_label(compiler);
   for (size_t arm = 1; arm <= 2; arm++) {
     Label next = new_label(compiler);
     emit_jump(compiler, OP_JUMP_UNLESS_SAME, next, condition,
               constant_operand(compiler, value_boolean(arm == 1)));
-    enter_stretch(compiler);
+    enter_arm(compiler, term_operand(term, 0), arm == 1);
     emit_move(compiler, result, compile_term(compiler, term_operand(term, arm), mode));
     leave_stretch(compiler);
     emit_goto(compiler, end);
@@ -447,6 +460,7 @@ Operand compile_term(Compiler *compiler, Term *term, Mode mode) {
   if ((mode != MODE_CONCRETE && image->level == MONITOR_OFF) ||
       (is_assertion_type(term->type) && !image->keeps_slprops))
     return NO_OPERAND;
+  term = reduce_term(compiler, term);
   Operand leaf = NO_OPERAND;
   if (compile_leaf(compiler, term, &leaf))
     return leaf;
@@ -466,6 +480,7 @@ Operand compile_term(Compiler *compiler, Term *term, Mode mode) {
 
 // A term in tail position, whose calls need no activation of their own.
 static void compile_result(Compiler *compiler, Term *term) {
+  term = reduce_term(compiler, term);
   Computed *entry = computed(compiler, term, MODE_CONCRETE);
   bool is_new = entry->home == NO_OPERAND && !entry->was_in_tail && !type_is_ghost(term->type);
   entry->was_in_tail = term->kind == TERM_IF;

@@ -37,6 +37,12 @@ static void compile_stretch(Place place, const Ctree *node) {
   leave_stretch(place.compiler);
 }
 
+static void compile_arm(Place place, const Ctree *branch, bool truth) {
+  enter_arm(place.compiler, branch->terms.items[0], truth);
+  compile_node(place, branch->children.items[!truth]);
+  leave_stretch(place.compiler);
+}
+
 static Place inside(Place place, Enclosure *enclosure) {
   enclosure->outer = place.enclosure;
   place.enclosure = enclosure;
@@ -100,10 +106,10 @@ static void compile_branch(Place place, const Ctree *node) {
     test->site->text = "this condition has no value";
   }
   emit_jump(compiler, OP_JUMP_UNLESS_SAME, otherwise, condition, constant_operand(compiler, VALUE_TRUE));
-  compile_stretch(place, node->children.items[0]);
+  compile_arm(place, node, true);
   emit_goto(compiler, end);
   emit_label(compiler, otherwise);
-  compile_stretch(place, node->children.items[1]);
+  compile_arm(place, node, false);
   emit_label(compiler, end);
 }
 

@@ -41,6 +41,13 @@ void enter_stretch(Compiler *compiler) {
   compiler->stretch = arena_copy(compiler->arena, &stretch, sizeof stretch);
 }
 
+void enter_arm(Compiler *compiler, Term *condition, bool truth) {
+  enter_stretch(compiler);
+  bool is_negated = condition->kind == TERM_NOT;
+  compiler->stretch->condition = is_negated ? term_operand(condition, 0) : condition;
+  compiler->stretch->truth = truth != is_negated;
+}
+
 void leave_stretch(Compiler *compiler) {
   compiler->stretch->is_open = false;
   compiler->stretch = compiler->stretch->outer;

@@ -33,6 +33,8 @@ typedef struct Stretch {
   struct Stretch *outer;
   Label subroutine; // The OP_FORCE target that it is in, or 0.
   bool is_open;
+  Term *condition; // Has the value `truth` throughout, or is NULL.
+  bool truth;
 } Stretch;
 
 typedef VECTOR(Instruction) Instructions;
@@ -73,6 +75,7 @@ Label new_label(Compiler *compiler);
 Region *open_region(Compiler *compiler);
 void close_region(Compiler *compiler, Region *region);
 void enter_stretch(Compiler *compiler);
+void enter_arm(Compiler *compiler, Term *condition, bool truth);
 void leave_stretch(Compiler *compiler);
 
 // The instruction is there to be filled in until the next one is emitted.
@@ -104,6 +107,12 @@ Operand take_holding(Compiler *compiler, const Holding *holding);
 
 // Compiles a closure or proof block and makes its value.
 void compile_nested(Compiler *compiler, const Ctree *node, Operand result);
+
+// reduce.c
+
+// The term, or a simpler one that has its value here: what the arms around it decide is decided, and a small
+// function gives way to its body.
+Term *reduce_term(Compiler *compiler, Term *term);
 
 // compile_term.c and compile_quantifier.c
 

@@ -119,10 +119,10 @@ HOT Flow take_part(Cursor *cursor) {
   return unless_failed(take_odd_part(cursor->runner, saved(cursor)));
 }
 
-HOT Flow select_claim(Cursor *cursor) {
+HOT Flow choose_operand(Cursor *cursor) {
   Value condition = first(cursor);
   if (value_is_unknown(condition))
-    return give(cursor, CLAIM_UNKNOWN);
+    return give(cursor, cursor->at->variant ? CLAIM_UNKNOWN : VALUE_UNKNOWN);
   return give(cursor, value_is_true(condition) ? second(cursor) : third(cursor));
 }
 
@@ -389,6 +389,29 @@ HOT Flow write_ref(Cursor *cursor) {
   return FLOW_NEXT;
 }
 
+// An array's claim says nothing of the contents unless the monitor is full, so a write leaves it as it is.
+HOT Flow access_element(Cursor *cursor) {
+  Value address = first(cursor);
+  Value index = second(cursor);
+  const Slice *slice = value_object(address);
+  bool is_write = cursor->at->variant == ACTION_ARRAY_WRITE;
+  if (!value_is_object(address) || ((Cell *)slice->block)->is_freed || cursor->runner->is_watching ||
+      !value_is_small(index) || (uint64_t)value_as_small(index) >= slice->length)
+    return act(cursor);
+  if (runner_is_monitored(cursor->runner)) {
+    const Claim *claim = claim_as(third(cursor), CLAIM_POINTS_TO);
+    if (!claim || !value_same(claim->parts[POINTS_TO_ADDRESS], address) ||
+        !value_is_unknown(claim->parts[POINTS_TO_VALUE]) ||
+        (is_write && !value_same(claim->parts[POINTS_TO_SHARE], VALUE_ONE)))
+      return act(cursor);
+    give_claim(cursor, third(cursor));
+  }
+  Value *element = &((Cell *)slice->block)->elements[slice->offset + (size_t)value_as_small(index)];
+  if (is_write)
+    *element = get(cursor, cursor->at->list[2]);
+  return is_write ? FLOW_NEXT : give(cursor, *element);
+}
+
 HOT Flow check(Cursor *cursor) {
   return unless_failed(monitor_check(cursor->runner, saved(cursor)));
 }
@@ -450,7 +473,7 @@ HOT Flow execute(Cursor *cursor) {
   case OP_PART:
     return take_part(cursor);
   case OP_SELECT:
-    return select_claim(cursor);
+    return choose_operand(cursor);
   case OP_LABEL:
   case OP_CLEAR:
     return fill_list(cursor, VALUE_UNKNOWN);
@@ -509,6 +532,8 @@ HOT Flow execute(Cursor *cursor) {
     return read_ref(cursor);
   case OP_WRITE:
     return write_ref(cursor);
+  case OP_ELEMENT:
+    return access_element(cursor);
   case OP_FOREIGN:
     return unless_failed(runner_call_foreign(runner, saved(cursor)));
   case OP_GOAL:

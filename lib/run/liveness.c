@@ -153,6 +153,22 @@ static void keep_live_claims(Liveness *liveness, Instruction *guard) {
   guard->count = kept;
 }
 
+// If the move only passes on what the instruction before it made, that can write to its target at once.
+static bool fold_move(const Liveness *liveness, const Instruction *move, Instruction *before) {
+  if (move->opcode != OP_MOVE || move->a < 0 || has(liveness->live, move->a) || instruction_jumps(before))
+    return false;
+  for (size_t index = 0; index < ARRAY_LENGTH(before->results); index++)
+    if (before->results[index] == move->result)
+      return false;
+  for (size_t index = 0; index < ARRAY_LENGTH(before->results); index++) {
+    if (before->results[index] == move->a) {
+      before->results[index] = move->result;
+      return true;
+    }
+  }
+  return false;
+}
+
 void remove_dead_code(Compiler *compiler) {
   Liveness liveness = solve(compiler);
   Instructions *instructions = &compiler->instructions;
@@ -166,8 +182,10 @@ void remove_dead_code(Compiler *compiler) {
     if (instruction.opcode == OP_GUARD)
       keep_live_claims(&liveness, &instruction);
     follow(&liveness, &instruction);
-    if (!is_dead(&liveness, &instruction))
-      instructions->items[--first_kept] = instruction;
+    if (is_dead(&liveness, &instruction) ||
+        (position > 1 && fold_move(&liveness, &instruction, &instructions->items[position - 2])))
+      continue;
+    instructions->items[--first_kept] = instruction;
     step_back(&liveness, &instruction);
   }
   *instructions = (Instructions){instructions->items + first_kept, instructions->count - first_kept, 0};

@@ -1,6 +1,10 @@
 // Searches of trees and terms.
 #include "run/survey.h"
 
+enum {
+  EXPANDED_SIZE_LIMIT = 24
+};
+
 static const bool ANSWERS[] = {false, true};
 
 static bool is_nested_procedure(const Ctree *tree) {
@@ -116,6 +120,22 @@ bool term_is_suspended(Term *term) {
   }
 }
 
+static bool has_calls(Term *term) {
+  FOR_EACH (operand, term->operands)
+    if (has_calls(operand))
+      return true;
+  return term->kind == TERM_CALL || term->kind == TERM_APPLY;
+}
+
+// Only bodies without calls are expanded, so the result is never much larger than the call.
+Term *term_expanded(Image *image, Term *term) {
+  const Function *function = term->kind == TERM_CALL ? term->function : NULL;
+  if (!function || !function->body || function->precondition || term->type->kind == TYPE_SLPROP ||
+      function->body->size > EXPANDED_SIZE_LIMIT || has_calls(function->body))
+    return term;
+  return term_instantiate(image->logic, term, function->body);
+}
+
 static bool operation_is_costly(Term *term) {
   switch (term->kind) {
   case TERM_CALL:
@@ -152,9 +172,10 @@ bool term_is_costly(Image *image, Term *term) {
     return *known;
   if (term_is_suspended(term))
     return false;
-  bool is_costly = operation_is_costly(term);
-  for (size_t index = 0; !is_costly && index < term->operands.count; index++)
-    is_costly = term_is_costly(image, term_operand(term, index));
+  Term *expanded = term_expanded(image, term);
+  bool is_costly = operation_is_costly(expanded);
+  for (size_t index = 0; !is_costly && index < expanded->operands.count; index++)
+    is_costly = term_is_costly(image, term_operand(expanded, index));
   map_put(image->arena, &image->costs, term->id, &ANSWERS[is_costly]);
   return is_costly;
 }

@@ -14,6 +14,9 @@ bool assertion_is_pure(Term *assertion);
 // Whether a ghost call can be skipped: it changes nothing, gives nothing, and all that it says was proved.
 bool call_is_lemma(Image *image, const Ctree *call);
 
+// The body of a small function at the arguments of this call, or else the term itself.
+Term *term_expanded(Image *image, Term *term);
+
 // Whether evaluating the term can take longer than its size.
 bool term_is_costly(Image *image, Term *term);
 
