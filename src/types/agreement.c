@@ -1,4 +1,5 @@
 // When two closure types are the same: their signatures are, up to the names of the locals that they bind.
+#include "base/trie.h"
 #include "types/inference.h"
 
 #include <string.h>
@@ -13,10 +14,16 @@ typedef struct {
   SourceType *second;
 } Sides;
 
+// The locals that are bound by the signatures around the parts being compared. A function can be used as a
+// value in its own body, so one local may be bound on one side and free on the other.
+typedef struct {
+  Trie *partners; // From the id of a local on the first side to the Local on the second.
+  Trie *paired;   // The same from the second side.
+} Pairing;
+
 typedef struct {
   Checker *checker;
-  Map partners; // From the id of a local bound on the first side to the Local bound on the second.
-  Map paired;   // The same from the second side.
+  Pairing pairing;
   size_t steps;
   size_t depth;
 } Comparison;
@@ -24,12 +31,19 @@ typedef struct {
 static bool same_closures(Comparison *comparison, Sides sides);
 static bool same_exprs(Comparison *comparison, Sides sides, const Expr *first, const Expr *second);
 
+// Whether a signature is sure to mean the same on both sides.
+static bool is_settled(const Comparison *comparison, const SourceType *closure) {
+  const TypeSyntax *aliased = closure->declaration->annotation;
+  return !comparison->pairing.partners || (aliased && aliased->signature == closure->signature);
+}
+
 static bool same_types(Comparison *comparison, SourceType *first, SourceType *second) {
   first = source_type_resolve(first);
   second = source_type_resolve(second);
   if (first->kind != second->kind || ++comparison->steps > MAXIMUM_COMPARISON_STEPS)
     return false;
-  if (first->kind == SOURCE_CLOSURE && first->signature != second->signature)
+  if (first->kind == SOURCE_CLOSURE &&
+      (first->signature != second->signature || !is_settled(comparison, first)))
     return same_closures(comparison, (Sides){first, second});
   if (first->is_ghost_address != second->is_ghost_address || first->generic != second->generic ||
       first->declaration != second->declaration || first->arguments.count != second->arguments.count)
@@ -46,8 +60,9 @@ static bool same_parts(Comparison *comparison, Sides sides, SourceType *first, S
 }
 
 static void pair_locals(Comparison *comparison, const Local *first, const Local *second) {
-  map_put(comparison->checker->arena, &comparison->partners, first->id, second);
-  map_put(comparison->checker->arena, &comparison->paired, second->id, first);
+  Pairing *pairing = &comparison->pairing;
+  pairing->partners = trie_put(comparison->checker->arena, pairing->partners, first->id, second);
+  pairing->paired = trie_put(comparison->checker->arena, pairing->paired, second->id, first);
 }
 
 static bool same_binding(Comparison *comparison, Sides sides, const Local *first, const Local *second) {
@@ -56,8 +71,9 @@ static bool same_binding(Comparison *comparison, Sides sides, const Local *first
 }
 
 static bool same_use(Comparison *comparison, const Local *first, const Local *second) {
-  const Local *partner = map_get(&comparison->partners, first->id);
-  return partner ? partner == second : first == second && !map_get(&comparison->paired, second->id);
+  const Local *partner = trie_get(comparison->pairing.partners, first->id);
+  const Local *other_partner = trie_get(comparison->pairing.paired, second->id);
+  return partner || other_partner ? partner == second && other_partner == first : first == second;
 }
 
 static bool same_patterns(Comparison *comparison, Sides sides, const Pattern *first, const Pattern *second) {
@@ -155,7 +171,9 @@ static bool same_signatures(Comparison *comparison, Sides sides) {
 }
 
 static bool same_closures(Comparison *comparison, Sides sides) {
+  Pairing outer = comparison->pairing;
   bool is_same = ++comparison->depth <= MAXIMUM_TYPE_DEPTH && same_signatures(comparison, sides);
+  comparison->pairing = outer;
   comparison->depth--;
   return is_same;
 }

@@ -37,16 +37,20 @@ static Locals free_locals(Checker *checker, Signature *signature) {
   return *locals;
 }
 
+// None unless it is a closure type.
+static Locals named_by(Checker *checker, SourceType *type) {
+  Signature *signature = source_type_resolve(type)->signature;
+  return signature ? free_locals(checker, signature) : (Locals){0};
+}
+
 // A local that the type names, and that is out of scope at `span` or no older than the id `limit`; or NULL.
 static const Local *find_outlived(Checker *checker, SourceType *type, Span span, uint32_t limit) {
   type = source_type_resolve(type);
-  if (type->kind == SOURCE_CLOSURE) {
-    Locals locals = free_locals(checker, type->signature);
-    FOR_EACH (local, locals)
-      if (local->span.file != span.file || local->span.start >= span.start || local->id >= limit ||
-          checker->scope_ends.items[local->id] < span.end)
-        return local;
-  }
+  Locals locals = named_by(checker, type);
+  FOR_EACH (local, locals)
+    if (local->span.file != span.file || local->span.start >= span.start || local->id >= limit ||
+        checker->scope_ends.items[local->id] < span.end)
+      return local;
   FOR_EACH (argument, type->arguments) {
     const Local *local = find_outlived(checker, argument, span, limit);
     if (local)
@@ -68,11 +72,26 @@ static void check_lifetime(Checker *checker, SourceType *type, Span span, uint32
                     local->name);
 }
 
+// Fitting passes closure arguments on as they are, but finds implicit arguments afresh.
+static void check_implicits_unnamed(Checker *checker, const Signature *signature, Span span) {
+  FOR_EACH (parameter, signature->parameters) {
+    Locals named = named_by(checker, parameter->type);
+    FOR_EACH (local, named)
+      FOR_EACH (implicit, signature->parameters)
+        if (local == implicit && implicit->is_implicit && !is_rejected(checker->current))
+          REJECT(checker, CODE_TYPE, span,
+                 "this closure cannot be fitted, since the contract of `%s` names the implicit `?%s`",
+                 parameter->name, local->name);
+  }
+}
+
 static void check_fit(Checker *checker, const Expr *fit) {
   const Expr *closure = operand_of(fit, 0);
   SourceType *found = source_type_resolve(closure->type);
   SourceType *wanted = source_type_resolve(fit->type);
   Span span = closure->kind == EXPR_CLOSURE ? closure->signature->span : closure->span;
+  check_implicits_unnamed(checker, found->signature, span);
+  check_implicits_unnamed(checker, wanted->signature, span);
   SourceType *result = part_type(checker, found, found->signature->result->type);
   if (found->signature->result->is_ghost && !wanted->signature->result->is_ghost && !is_ghost_type(result) &&
       !is_unit_type(result))
@@ -103,8 +122,7 @@ static bool is_rebound(const Expr *whole, const Local *local) {
 }
 
 static void check_not_rebound(Checker *checker, const Expr *whole, SourceType *type, Span span) {
-  Signature *signature = source_type_resolve(type)->signature;
-  Locals named = signature ? free_locals(checker, signature) : (Locals){0};
+  Locals named = named_by(checker, type);
   FOR_EACH (local, named)
     if (is_rebound(whole, local) && !is_rejected(checker->current))
       diagnostic_label(REJECT(checker, CODE_TYPE, span,
