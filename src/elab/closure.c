@@ -210,7 +210,7 @@ static Terms conjuncts_of(Body *body, Term *assertion) {
 static void infer_from_clause(Body *body, Solution **solution, Term *pattern, Term *offered, Variables own) {
   Prover *prover = &body->prover;
   Terms wanted = conjuncts_of(body, apply_solution(prover, *solution, pattern));
-  Terms rest = conjuncts_of(body, offered);
+  Terms rest = conjuncts_of(body, apply_solution(prover, *solution, offered));
   Term *remainder = NULL;
   FOR_EACH (conjunct, wanted) {
     if (is_unknown(conjunct) && !remainder) {
@@ -223,6 +223,7 @@ static void infer_from_clause(Body *body, Solution **solution, Term *pattern, Te
           !prover_asks(prover, term_boolean(body->logic, true),
                        agreement(prover, conjunct, candidate, &evidence), EFFORT_QUICK))
         continue;
+      unify(prover, solution, candidate, conjunct, true);
       unify(prover, solution, conjunct, candidate, true);
       for (size_t index = candidate_index; index + 1 < rest.count; index++)
         rest.items[index] = rest.items[index + 1];
@@ -232,7 +233,7 @@ static void infer_from_clause(Body *body, Solution **solution, Term *pattern, Te
   }
   if (!remainder)
     return;
-  Term *left_over = term_star(body->logic, rest);
+  Term *left_over = apply_solution(prover, *solution, term_star(body->logic, rest));
   Variables bound = {0};
   FOR_EACH (variable, own)
     if (term_mentions(left_over, variable))
@@ -259,7 +260,9 @@ void infer_from_closure(Body *body, const Callee *actual, const Callee *expected
                 .result = expected->contract->result};
   FOR_EACH (parameter, actual->contract->parameters)
     if (!arguments.items[parameter_index]) {
-      VECTOR_PUSH(body->arena, own, placeholder_for(body, actual, parameter));
+      VECTOR_PUSH(body->arena, own,
+                  new_unknown(&body->prover, parameter->name, placeholder_for(body, actual, parameter)->type)
+                      ->variable);
       arguments.items[parameter_index] = VECTOR_LAST(own)->term;
     }
   Substitution at_call = call_substitution(&body->kernel, &call, arguments);

@@ -50,7 +50,8 @@ static Diagnostic *explain_fact(Body *body, const Failure *failure, Need need) {
     diagnostic_caret(error, "cannot prove `%s`", fact);
   else if (!is_false && !failure->needed->has_quantifiers)
     diagnostic_caret(error, "cannot prove `%s`", fact);
-  if (written && explain_protocol_goal(body->logic, body->elaborator->solver, failure->facts, written,
+  if (written && explain_protocol_goal(body->logic, body->elaborator->solver,
+                                       facts_add(body->logic, failure->facts, failure->guard), written,
                                        need.arguments, error))
     return error;
   explain_counterexample(body->elaborator->solver, failure->facts, failure->question, error);

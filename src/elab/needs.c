@@ -15,9 +15,30 @@ static void begin_need(Body *body, Need need) {
                              : need.subject;
 }
 
-static bool note_failure(Body *body, Need need) {
-  if (!body->has_failed)
+// What the variables of the written assertion stood for when the proof failed.
+static Substitution failed_arguments(Body *body, Need need, Variables variables) {
+  Terms witnesses = body->prover.failure.witnesses;
+  Substitution arguments = {.type_parameters = need.arguments->type_parameters,
+                            .type_arguments = need.arguments->type_arguments};
+  Variables mentioned = term_variables(body->arena, need.written);
+  FOR_EACH (variable, mentioned) {
+    Term *value = map_get(&need.arguments->values, variable->id);
+    if (witnesses.count == variables.count)
+      value = term_replace(body->logic, value ? value : variable->term, variables, witnesses);
+    if (value)
+      substitution_add(body->logic, &arguments, variable, value);
+  }
+  return arguments;
+}
+
+// Returns whether to go on.
+static bool note_failure(Body *body, Need need, Variables variables) {
+  if (!body->has_failed) {
+    Substitution arguments = need.written ? failed_arguments(body, need, variables) : (Substitution){0};
+    need.arguments = &arguments;
     report_failure(body, &body->prover.failure, need);
+    blame_closing(body, &body->prover.failure, EFFORT_SEARCH);
+  }
   body->has_failed = true;
   return !is_stopped(body);
 }
@@ -34,9 +55,17 @@ Proof need_goal(Body *body, Goal goal, Need need) {
   if (body->is_trusted || is_stopped(body))
     return no_proof(body, goal);
   begin_need(body, need);
+  if (body->lending->surrenders.count > 0 && !body->has_failed) {
+    if (prover_prove_hastily(&body->prover, goal, &proof))
+      return proof;
+    blame_closing(body, &body->prover.failure, EFFORT_QUICK);
+    if (is_stopped(body))
+      return no_proof(body, goal);
+  }
   if (prover_prove(&body->prover, goal, &proof))
     return proof;
-  return note_failure(body, need) ? prover_attempt(&body->prover, goal) : no_proof(body, goal);
+  return note_failure(body, need, goal.variables) ? prover_attempt(&body->prover, goal)
+                                                  : no_proof(body, goal);
 }
 
 Proof need_asserted(Body *body, Goal goal, Need need) {
@@ -46,7 +75,7 @@ Proof need_asserted(Body *body, Goal goal, Need need) {
   begin_need(body, need);
   if (prover_assert(&body->prover, goal, &proof))
     return proof;
-  if (!note_failure(body, need))
+  if (!note_failure(body, need, goal.variables))
     return no_proof(body, goal);
   proof = prover_attempt(&body->prover, goal);
   flush_steps(body);
@@ -58,7 +87,7 @@ void need_fact(Body *body, Term *fact, Need need) {
   if (body->is_trusted || is_stopped(body) || term_is_true(fact))
     return;
   begin_need(body, need);
-  if (!prover_prove_fact(&body->prover, fact) && note_failure(body, need))
+  if (!prover_prove_fact(&body->prover, fact) && note_failure(body, need, (Variables){0}))
     prover_attempt_fact(&body->prover, fact);
 }
 

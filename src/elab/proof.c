@@ -58,7 +58,9 @@ Stated state_assertion(Body *body, Exprs conjuncts, bool reads_heap) {
   if (scope.diagnostics->list.count > reported)
     abandon(body);
   body->scope.locals = scope.locals;
-  stated.goal = (Goal){resolve(&body->kernel, assertion.body), assertion.variables, assertion.outline};
+  stated.goal = (Goal){.assertion = resolve(&body->kernel, assertion.body),
+                       .variables = assertion.variables,
+                       .outline = assertion.outline};
   return stated;
 }
 

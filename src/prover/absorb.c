@@ -5,7 +5,7 @@
 #include "prover/merge.h"
 
 enum {
-  LARGEST_EAGER_EXPANSION = 256,
+
   DEEP_LEARNING_LEVELS = 3,
   MOST_DEEPLY_LEARNED = 12,
 };
@@ -18,42 +18,6 @@ typedef struct {
 } Absorption;
 
 static void absorb(Absorption absorption, Holding *holding);
-
-static size_t expansion_size(Prover *prover, Term *assertion);
-
-static size_t predicate_size(Prover *prover, const Function *predicate) {
-  if (predicate->is_recursive || !predicate->body)
-    return 1;
-  size_t *size = map_get(&prover->expansion_sizes, pointer_key(predicate));
-  if (!size) {
-    size = ARENA_NEW(prover->arena, size_t);
-    *size = expansion_size(prover, predicate->body);
-    map_put(prover->arena, &prover->expansion_sizes, pointer_key(predicate), size);
-  }
-  return *size;
-}
-
-static size_t expansion_size(Prover *prover, Term *assertion) {
-  if (assertion->kind == TERM_CALL)
-    return predicate_size(prover, assertion->function);
-  if (assertion->kind != TERM_STAR && assertion->kind != TERM_EXISTS && assertion->kind != TERM_IF &&
-      assertion->kind != TERM_DISJUNCTION)
-    return 1;
-  size_t size = 0;
-  FOR_EACH (operand, assertion->operands)
-    if (operand->type->kind == TYPE_SLPROP && size <= LARGEST_EAGER_EXPANSION)
-      size += expansion_size(prover, operand);
-  return size;
-}
-
-bool opens_eagerly(Prover *prover, Term *assertion) {
-  if (assertion->kind != TERM_CALL)
-    return false;
-  const Function *predicate = assertion->function;
-  return !predicate->is_recursive && !predicate->precondition && predicate->body &&
-         viewpoint_sees_body(solver_viewpoint(prover->kernel->solver), predicate) &&
-         predicate_size(prover, predicate) <= LARGEST_EAGER_EXPANSION;
-}
 
 static Variable *new_witness(Prover *prover, const char *name, Type *type) {
   Variable *variable = variable_create(prover->logic, name, type, VARIABLE_GHOST);

@@ -1,10 +1,7 @@
 // Taking assertions apart into the prover's normal form.
 #pragma once
 
-#include "prover/derivation.h"
-
-// Whether a predicate is opened as soon as it is held: it is visible, not recursive, and not huge.
-bool opens_eagerly(Prover *prover, Term *assertion);
+#include "prover/expansion.h"
 
 // Applies an elimination to a holding wherever it is held, and absorbs the parts.
 // `witness` is for STEP_FORALL_ELIM and `side` for STEP_AND_ELIM.

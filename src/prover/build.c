@@ -12,6 +12,7 @@ enum {
   MOST_IDLE_FOLDS = 3,
   DEEPEST_GOAL = 4096,
   MOST_CASE_SPLITS = 24,
+  MOST_EXISTENTIAL_SPLITS = 3,
 };
 
 typedef struct {
@@ -174,41 +175,21 @@ static bool is_determined(Term *conjunct) {
                                          conjunct->kind != TERM_CONJUNCTION);
 }
 
-static bool is_missing_resource(const Failure *failure) {
-  return failure->kind == FAILURE_MISSING || failure->kind == FAILURE_SHARE;
-}
-
 static bool build_star(Prover *prover, Task task, Holding **built) {
   Terms conjuncts = task.assertion->operands;
   Holdings parts = {ARENA_ARRAY(prover->arena, Holding *, conjuncts.count), conjuncts.count, 0};
-  size_t outer_pending = prover->pending.count;
-  for (size_t index = conjuncts.count; index-- > 0;)
-    if (!is_determined(conjuncts.items[index]))
-      VECTOR_PUSH(prover->arena, prover->pending, conjuncts.items[index]);
-  Failure first = {0};
+  // A witness that is arbitrary because something is missing makes other conjuncts fail too. The one at fault
+  // is the first spatial one that fails.
+  bool is_doomed = prover->has_blind_guess;
   for (int is_first_round = 1; is_first_round >= 0; is_first_round--)
     FOR_EACH (conjunct, conjuncts) {
-      if (is_determined(conjunct) != is_first_round)
+      if ((is_doomed ? conjunct->kind != TERM_PURE : is_determined(conjunct)) != is_first_round)
         continue;
-      prover->pending.count -= !is_first_round && prover->pending.count > outer_pending;
       Task part = part_of(task, conjunct, conjunct_index, conjuncts.count);
       part.position = task.depth == 1 ? conjunct_index : task.position;
-      if (build(prover, part, &parts.items[conjunct_index]))
-        continue;
-      // A witness that is arbitrary because something is missing makes facts fail too, but is not their
-      // fault.
-      bool is_symptom = prover->has_blind_guess && !is_missing_resource(&prover->failure);
-      first = first.needed && is_symptom ? first : prover->failure;
-      if (!is_symptom) {
-        prover->pending.count = outer_pending;
+      if (!build(prover, part, &parts.items[conjunct_index]))
         return false;
-      }
     }
-  prover->pending.count = outer_pending;
-  if (first.needed) {
-    prover->failure = first;
-    return false;
-  }
   *built = introduce(prover, new_step(prover, STEP_STAR_INTRO, task.guard, parts, 1), task.assertion);
   return true;
 }
@@ -221,6 +202,7 @@ typedef struct Instantiation {
   Variables variables; // the variables of the task's assertion that they do.
   Terms witnesses;
   Terms layers; // The existentials, from the outermost, each at the witnesses before it.
+  Term *split;  // A condition on which the witnesses depend, if it is better to treat its cases apart.
 } Instantiation;
 
 static Term *instantiate_goal(Prover *prover, Task task, Instantiation *instantiation) {
@@ -240,17 +222,26 @@ static bool build_instance(Prover *prover, Task task, Instantiation *instantiati
   Choices choices = {0};
   Failure first = {0};
   for (unsigned attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
-    instantiation->witnesses =
+    Witnesses found =
         find_witnesses(prover, instantiation->pattern, instantiation->unknowns, task.guard, &choices);
+    instantiation->witnesses = found.values;
+    instantiation->split = attempt == 0 && instantiation->quantified && task.splits < MOST_EXISTENTIAL_SPLITS
+                               ? found.split
+                               : NULL;
+    if (instantiation->split)
+      return false;
     Task instance = task;
     instance.assertion = instantiate_goal(prover, task, instantiation);
     if (build(prover, instance, built))
       return true;
-    if (attempt == 0)
+    if (attempt == 0) {
       first = prover->failure;
+      first.witnesses = instantiation->quantified ? (Terms){0} : instantiation->witnesses;
+    }
     if (!next_choices(&choices))
       break;
     prover_rollback(prover, &before);
+    prover->has_blind_guess = false;
   }
   prover->failure = first;
   return false;
@@ -264,8 +255,14 @@ static bool build_exists(Prover *prover, Task task, Holding **built) {
     instantiation.pattern = term_open(prover->logic, instantiation.pattern, unknown);
   }
   task.depth--;
-  if (!build_instance(prover, task, &instantiation, built))
-    return false;
+  bool had_blind_guess = prover->has_blind_guess;
+  if (!build_instance(prover, task, &instantiation, built)) {
+    if (!instantiation.split)
+      return false;
+    prover->has_blind_guess = had_blind_guess;
+    task.splits++;
+    return build_either(prover, task, STEP_CASE_INTRO, instantiation.split, task, task, built);
+  }
   for (size_t index = instantiation.layers.count; index-- > 0;) {
     Step *step = new_step(prover, STEP_EXISTS_INTRO, task.guard, HOLDINGS(*built), 1);
     step->term = instantiation.witnesses.items[index];
@@ -310,7 +307,7 @@ static bool build_fold(Prover *prover, Task task, Holding **built) {
   Term *call = task.assertion;
   bool has_progress = task.guard == task.fold_guard || prover->matches > task.fold_matches;
   Task body = task;
-  body.idle_folds = has_progress || !call->function->is_recursive ? 0 : task.idle_folds + 1;
+  body.idle_folds = has_progress || opens_eagerly(prover, call) ? 0 : task.idle_folds + 1;
   if (body.idle_folds > MOST_IDLE_FOLDS || (task.predicate == call))
     return build_unless_missing(prover, task, FAILURE_MISSING, NULL, built);
   body.assertion = visible_body(prover, call);
@@ -343,7 +340,8 @@ static bool build_from(Prover *prover, Task task, Holding *held, Holding **built
 }
 
 static void note_demand(Prover *prover, Term *cell, Term *held) {
-  bool is_flexible = map_get(&prover->flexible, address_of(cell)->id) != NULL;
+  bool is_flexible =
+      map_get(&prover->flexible, address_of(cell)->id) || map_get(&prover->flexible, address_of(held)->id);
   VECTOR_PUSH(prover->arena, prover->demands,
               ((Demand){address_of(held), is_flexible ? NULL : share_of(cell)}));
 }
@@ -364,6 +362,7 @@ static bool build_share(Prover *prover, Task task, Holding *held, Holding **buil
   Step *step = new_step(prover, STEP_SPLIT, task.guard, HOLDINGS(held), 2);
   step->term = wanted;
   emit(prover, step);
+  widen_guard(prover, step->outputs.items[1], task.guard);
   return build_from(prover, task, step->outputs.items[0], built);
 }
 

@@ -75,15 +75,6 @@ bool may_contain(Prover *prover, Term *assertion, Term *atom) {
   return contains_within(prover, assertion, atom, &visited, DEEPEST_CONTAINMENT);
 }
 
-bool mentions_cell(Prover *prover, Term *assertion, Term *address) {
-  Contents contents = {0};
-  collect(prover, assertion, (Content){.condition = truth(prover)}, &contents);
-  FOR_EACH (content, contents.atoms)
-    if (content.atom->kind == TERM_POINTS_TO && address_of(content.atom) == address)
-      return true;
-  return false;
-}
-
 static bool is_freeable_whole(Prover *prover, Term *atom, Term *guard) {
   if (atom->kind != TERM_POINTS_TO || share_of(atom) != whole_share(prover))
     return false;

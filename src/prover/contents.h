@@ -19,6 +19,3 @@ Contents contents_of(Prover *prover, Term *assertion);
 
 // Whether some number of unfoldings could yield an atom of the same kind and type as `atom`.
 bool may_contain(Prover *prover, Term *assertion, Term *atom);
-
-// Whether the assertion, looking through non-recursive predicates, has a points-to with this very address.
-bool mentions_cell(Prover *prover, Term *assertion, Term *address);

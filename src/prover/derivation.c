@@ -3,7 +3,8 @@
 #include "prover/derivation.h"
 
 enum {
-  MOST_REFUSALS = 64
+  MOST_REFUSALS = 64,
+  LARGEST_SIMPLIFIED_TERM = 200
 };
 
 Term *truth(const Prover *prover) {
@@ -80,6 +81,26 @@ bool is_impossible(Prover *prover, Term *guard, Effort effort) {
   if (term_is_true(guard) && effort != EFFORT_FULL)
     return false;
   return prover_asks(prover, guard, term_boolean(prover->logic, false), effort);
+}
+
+Term *simplify_in_case(Prover *prover, Term *guard, Term *term) {
+  if (term->size > LARGEST_SIMPLIFIED_TERM || term->operands.count == 0 || term->loose_bound > 0)
+    return term;
+  if (term->kind == TERM_IF && !term_operand(term, 0)->has_unknowns)
+    for (size_t arm = 1; arm <= 2; arm++) {
+      Term *condition = term_operand(term, 0);
+      if (prover_asks(prover, guard, arm == 1 ? condition : term_not(prover->logic, condition), EFFORT_QUICK))
+        return simplify_in_case(prover, guard, term_operand(term, arm));
+    }
+  Terms operands = term->operands;
+  FOR_EACH (operand, term->operands) {
+    Term *simpler = operand->type->kind == TYPE_SLPROP ? operand : simplify_in_case(prover, guard, operand);
+    if (simpler != operand && operands.items == term->operands.items)
+      operands.items = arena_copy(prover->arena, operands.items, operands.count * sizeof(Term *));
+    if (simpler != operand)
+      operands.items[operand_index] = simpler;
+  }
+  return operands.items == term->operands.items ? term : term_rebuild(prover->logic, term, operands);
 }
 
 Step *new_step(Prover *prover, StepKind kind, Term *guard, Holdings inputs, size_t output_count) {
@@ -182,6 +203,8 @@ Holding *prover_split(Prover *prover, Holding **cell, Term *share) {
   Step *step = new_step(prover, STEP_SPLIT, find_owned(prover, *cell)->guard, HOLDINGS(*cell), 2);
   step->term = share;
   emit(prover, step);
-  *cell = find_owned(prover, step->outputs.items[1]) ? step->outputs.items[1] : NULL;
+  *cell = find_owned(prover, step->outputs.items[1])
+              ? widen_guard(prover, step->outputs.items[1], step->guard)
+              : NULL;
   return step->outputs.items[0];
 }

@@ -26,6 +26,9 @@ bool is_reserved(const Prover *prover, const Holding *holding);
 // The same holding under a simpler guard, if that evidently makes no difference.
 Holding *widen_guard(Prover *prover, Holding *holding, Term *guard);
 
+// The term with the conditionals that are evidently decided in this case replaced by their live arms.
+Term *simplify_in_case(Prover *prover, Term *guard, Term *term);
+
 // Moves the steps since the checkpoint into one step of a hypothetical kind, which keeps only their facts.
 void wrap_hypothetical(Prover *prover, const Checkpoint *checkpoint, StepKind kind);
 

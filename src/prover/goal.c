@@ -7,6 +7,7 @@ enum {
   FUEL_FOR_A_GOAL = 400000,
 
   MOST_HOISTING_ROUNDS = 8,
+  MOST_SHARING_ROUNDS = 16,
 };
 
 static void start_search(Prover *prover) {
@@ -15,22 +16,49 @@ static void start_search(Prover *prover) {
   prover->refusals = 0;
   prover->path.generations = NULL;
   prover->flexible = (Map){0};
-  prover->pending.count = 0;
+}
+
+// If the search failed for want of a cell of which it had taken an unknown share, that was too greedy.
+static bool blame_greed(Prover *prover, const Checkpoint *before) {
+  const Failure *failure = &prover->failure;
+  if ((failure->kind != FAILURE_MISSING && failure->kind != FAILURE_SHARE) ||
+      failure->needed->kind != TERM_POINTS_TO)
+    return false;
+  Term *address = address_of(failure->needed);
+  bool has_blamed = false;
+  for (size_t index = before->demands; index < prover->demands.count; index++) {
+    Demand demand = prover->demands.items[index];
+    if (demand.share || demand.address->type != address->type ||
+        map_get(&prover->wanted_again, demand.address->id) ||
+        !prover_asks(prover, failure->guard, term_equal(prover->logic, demand.address, address),
+                     EFFORT_SEARCH))
+      continue;
+    map_put(prover->arena, &prover->wanted_again, demand.address->id, demand.address);
+    has_blamed = true;
+  }
+  return has_blamed;
 }
 
 static bool try_goal(Prover *prover, Goal goal, Proof *proof) {
   Checkpoint before = prover_checkpoint(prover);
-  *proof = (Proof){0};
-  start_search(prover);
-  bool is_built = build_goal(prover, goal, proof);
+  prover->keeps_shares = goal.keeps_shares;
+  prover->wanted_again = (Map){0};
+  bool is_built = false;
+  for (unsigned round = 0; !is_built; round++) {
+    *proof = (Proof){0};
+    start_search(prover);
+    is_built = build_goal(prover, goal, proof);
+    bool tries_again = !is_built && round < MOST_SHARING_ROUNDS && blame_greed(prover, &before);
+    if (!is_built)
+      prover_rollback(prover, &before);
+    if (!tries_again)
+      break;
+  }
   prover->refusals = 0;
-  if (!is_built)
-    prover_rollback(prover, &before);
   return is_built;
 }
 
-// Most questions that a search asks have the answer no, and Z3 is slow to give that.
-static bool try_hastily(Prover *prover, Goal goal, Proof *proof) {
+bool prover_prove_hastily(Prover *prover, Goal goal, Proof *proof) {
   prover->is_hasty = true;
   bool is_built = try_goal(prover, goal, proof);
   prover->is_hasty = false;
@@ -38,7 +66,8 @@ static bool try_hastily(Prover *prover, Goal goal, Proof *proof) {
 }
 
 bool prover_prove(Prover *prover, Goal goal, Proof *proof) {
-  if (try_hastily(prover, goal, proof) || try_goal(prover, goal, proof))
+  // Most questions that a search asks have the answer no, and Z3 is slow to give that.
+  if (prover_prove_hastily(prover, goal, proof) || try_goal(prover, goal, proof))
     return true;
   Failure failure = prover->failure;
   Checkpoint before = prover_checkpoint(prover);

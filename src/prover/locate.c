@@ -12,6 +12,7 @@
 enum {
   MOST_GENERATIONS = 4,
   MOST_SPECULATIVE_GENERATIONS = 2,
+  LARGEST_SPLIT_TERM = 200,
 };
 
 // How hard to try to show something: not at all, or by one of the solver's efforts.
@@ -197,13 +198,26 @@ static bool is_undecided(Prover *prover, Term *guard, Term *condition, Effort ef
          !prover_asks(prover, guard, condition, effort);
 }
 
+// The first condition inside a term, outside any binder, that could go either way.
+static Term *open_condition(Prover *prover, Term *term, Term *guard) {
+  if (term->size > LARGEST_SPLIT_TERM || term->loose_bound > 0 || term->type->kind == TYPE_SLPROP)
+    return NULL;
+  if (term->kind == TERM_IF && !term_operand(term, 0)->has_unknowns &&
+      is_undecided(prover, guard, term_operand(term, 0), EFFORT_QUICK))
+    return term_operand(term, 0);
+  FOR_EACH (operand, term->operands) {
+    Term *condition = operand->type->kind == TYPE_BOOL ? NULL : open_condition(prover, operand, guard);
+    if (condition)
+      return condition;
+  }
+  return NULL;
+}
+
 static Term *conditional_subject(Prover *prover, Term *atom, Term *guard) {
   FOR_EACH (operand, atom->operands) {
-    if (operand->kind == TERM_IF && !term_operand(operand, 0)->has_unknowns && operand->loose_bound == 0 &&
-        is_undecided(prover, guard, term_operand(operand, 0), EFFORT_QUICK))
-      return term_operand(operand, 0);
-    if (atom->kind == TERM_POINTS_TO)
-      break;
+    Term *condition = open_condition(prover, operand, guard);
+    if (condition || atom->kind == TERM_POINTS_TO)
+      return condition;
   }
   return NULL;
 }
@@ -341,6 +355,12 @@ static Location find(Prover *prover, Query query) {
   Term *condition = partial_cover(prover, query, candidates_for(prover, query, false), TIER_IDENTICAL);
   if (condition)
     return cases(condition);
+  // A subject that is one thing or another is looked for as each.
+  condition = query.atom->operands.count > 0
+                  ? open_condition(prover, term_operand(query.atom, 0), query.guard)
+                  : NULL;
+  if (condition)
+    return cases(condition);
   if (evidently_folds(prover, query))
     return (Location){0};
   if (open_something(prover, query, TIER_IDENTICAL))
@@ -384,6 +404,10 @@ static Location collect_shares(Prover *prover, Query query, Holdings first) {
 }
 
 Location locate(Prover *prover, Query query) {
+  Term *simpler = simplify_in_case(prover, query.guard, query.atom);
+  if (simpler != query.atom && have_same_head(simpler, query.atom) &&
+      covering(prover, query, candidates_for(prover, query, false), TIER_IDENTICAL).count == 0)
+    query.atom = simpler;
   Location location = find(prover, query);
   if (location.kind == LOCATED_HOLDINGS && is_fractional_cell(query.atom) &&
       !address_of(query.atom)->has_unknowns)

@@ -27,6 +27,7 @@ typedef struct {
   Term *predicate;   // The outermost one that was being folded, or NULL.
   Term *disjunction; // The outermost one of which neither side holds, or NULL.
   size_t position;   // Which conjunct of the whole goal it is in.
+  Terms witnesses;   // For the variables of the whole goal, in the attempt that this is about.
 } Failure;
 
 // A holding that some step or node took as an input.
@@ -73,15 +74,16 @@ typedef struct {
   uint32_t first_own_holding;
 
   // The state of the search for one goal.
-  bool is_hasty;        // The search does without Z3, which is asked only what the goal itself states.
+  bool is_hasty; // The search does without Z3, which is asked only what the goal itself states.
+  bool keeps_shares;
   bool is_lenient;      // Pure goals that fail are left to the monitor.
   bool has_blind_guess; // Some witness is arbitrary because a resource is missing.
   long fuel;            // Atoms that the goal may still visit.
   size_t matches;       // Holdings that it has taken.
   unsigned refusals;    // Questions of its search that Z3 could not prove.
   Map flexible;         // Addresses of which the goal takes whatever share there is.
-  Terms pending;        // Conjuncts that are still to be built.
-  Map expansion_sizes;  // For a predicate, the atoms that it opens into.
+  Map wanted_again;     // Addresses that a later conjunct turned out to need too.
+  Map expansions;       // For a predicate, what it opens into.
 } Prover;
 
 typedef struct {
@@ -117,6 +119,7 @@ typedef struct {
   Term *assertion;
   Variables variables;
   const Outline *outline;
+  bool keeps_shares; // An unknown share takes half of what is held, rather than all.
 } Goal;
 
 typedef struct {
@@ -127,6 +130,7 @@ typedef struct {
 // These set `prover->failure` and change nothing else when they return false.
 // `prover_prove` takes the goal out of what is owned, and `prover_assert` only shows that it could.
 bool prover_prove(Prover *prover, Goal goal, Proof *proof);
+bool prover_prove_hastily(Prover *prover, Goal goal, Proof *proof); // Its search does without Z3.
 bool prover_assert(Prover *prover, Goal goal, Proof *proof);
 bool prover_prove_fact(Prover *prover, Term *fact);
 

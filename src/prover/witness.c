@@ -5,7 +5,7 @@
 #include "prover/witness.h"
 
 #include "prover/absorb.h"
-#include "prover/contents.h"
+
 #include "prover/locate.h"
 #include "prover/unify.h"
 
@@ -58,6 +58,7 @@ typedef struct {
   Terms wanted; // Matching stops once these are known; empty when the condition is what is wanted.
   VECTOR(OpenShare) open_shares;
   Terms folded; // The non-recursive predicates in the goal.
+  Term *split;
 } Search;
 
 static void run_agenda(Search *search, Case *state, Agenda agenda);
@@ -216,6 +217,8 @@ static Term *alternate(Search *search, Case *state, Item parent, Terms first, Te
 }
 
 static void equate(Search *search, Case *state, Agenda *agenda, Item item, Term *pattern, Term *held) {
+  if (is_unknown(pattern))
+    held = simplify_in_case(search->prover, state->guard, held);
   unify(search->prover, &state->solution, pattern, held, pattern->kind == TERM_CALL);
   pattern = current(search, state, pattern);
   schedule(search, agenda, item,
@@ -240,7 +243,7 @@ static void match_cell(Search *search, Case *state, Agenda *agenda, Item item, T
     state->shares = trie_put(arena, state->shares, address_of(cell)->id, share);
     schedule(search, agenda, item, term_binary(search->logic, TERM_LESS_EQUAL, share, share_of(held)));
   } else {
-    VECTOR_PUSH(arena, search->open_shares, ((OpenShare){share_of(cell), address_of(cell), share_of(held)}));
+    VECTOR_PUSH(arena, search->open_shares, ((OpenShare){share_of(cell), address_of(held), share_of(held)}));
   }
 }
 
@@ -279,6 +282,8 @@ static void match_atom(Search *search, Case *state, Agenda *agenda, Item item) {
     match_holding(search, state, agenda, item,
                   location.holdings.items[choose(search, location.holdings.count)]);
   } else if (location.kind == LOCATED_CASES) {
+    if (!search->split && state->depth == 0)
+      search->split = location.condition;
     branch(search, state, item, location.condition, atom, atom);
   } else if (location.kind == LOCATED_NOTHING && is_foldable(prover, atom)) {
     item.is_not_held = true;
@@ -293,8 +298,8 @@ static void fold_atom(Search *search, Case *state, Item item) {
     suppose(search, state, term_boolean(search->logic, false));
     return;
   }
-  Case body = run_case(search, state, truth(search->prover), item,
-                       TERMS(visible_body(search->prover, item.assertion)));
+  Term *call = simplify_in_case(search->prover, state->guard, item.assertion);
+  Case body = run_case(search, state, truth(search->prover), item, TERMS(visible_body(search->prover, call)));
   adopt(search, state, &body);
 }
 
@@ -392,6 +397,9 @@ static Move move_for(Search *search, const Case *state, Item item) {
 }
 
 static void make_move(Search *search, Case *state, Agenda *agenda, Item item, Move move) {
+  // Once something is missing, a guess could only make the message stranger.
+  if (move >= MOVE_GUESS && is_hopeless(state))
+    return;
   if (move == MOVE_SIMPLIFY) {
     simplify(search, state, agenda, item);
   } else if (move == MOVE_MATCH || move == MOVE_GUESS) {
@@ -440,10 +448,7 @@ static bool is_wanted_later(Search *search, const Case *state, size_t position, 
     if (search->open_shares.items[later].address == address &&
         current(search, state, search->open_shares.items[later].unknown)->has_unknowns)
       return true;
-  FOR_EACH (conjunct, search->prover->pending)
-    if (mentions_cell(search->prover, conjunct, address))
-      return true;
-  return false;
+  return map_get(&search->prover->wanted_again, address->id) != NULL;
 }
 
 // An unknown share is what the known ones leave, or half of that if the cell is wanted again.
@@ -455,7 +460,7 @@ static bool settle_share(Search *search, Case *state) {
       continue;
     Term *taken = trie_get(state->shares, open.address->id);
     Term *share = taken ? term_binary(logic, TERM_SUBTRACT, open.held, taken) : open.held;
-    if (is_wanted_later(search, state, open_index, open.address))
+    if (prover->keeps_shares || is_wanted_later(search, state, open_index, open.address))
       share = term_binary(logic, TERM_DIVIDE, share, term_fraction(logic, 2, 1));
     if (!unify(prover, &state->solution, open.unknown, share, true))
       continue;
@@ -548,6 +553,8 @@ static bool guess_from_bounds(Search *search, Case *state, Agenda *agenda) {
 
 // Only facts with unknowns are left. Shares wait for the outermost case, which sees all who want the cell.
 static bool guess(Search *search, Case *state, Agenda *agenda) {
+  if (is_hopeless(state))
+    return state->depth == 0 && settle_share(search, state);
   if (state->depth == 0 && (settle_share(search, state) || recall_opened(search, state)))
     return true;
   return guess_from_facts(search, state, agenda, true) || guess_from_cases(search, state, agenda) ||
@@ -567,7 +574,7 @@ static Case first_case(Prover *prover, Term *guard) {
   return (Case){.guard = guard, .condition = truth(prover)};
 }
 
-Terms find_witnesses(Prover *prover, Term *assertion, Terms unknowns, Term *guard, Choices *choices) {
+Witnesses find_witnesses(Prover *prover, Term *assertion, Terms unknowns, Term *guard, Choices *choices) {
   Search search = {.prover = prover, .logic = prover->logic, .choices = choices, .wanted = unknowns};
   Case state = first_case(prover, guard);
   Agenda agenda = {0};
@@ -587,7 +594,7 @@ Terms find_witnesses(Prover *prover, Term *assertion, Terms unknowns, Term *guar
     }
     VECTOR_PUSH(prover->arena, witnesses, current(&search, &state, value));
   }
-  return witnesses;
+  return (Witnesses){witnesses, search.split};
 }
 
 Term *find_selector(Prover *prover, Term *disjunction, Term *guard) {

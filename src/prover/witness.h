@@ -18,8 +18,12 @@ struct Choice {
 // Moves to the next combination, if there is one.
 bool next_choices(Choices *choices);
 
-// A value for each unknown. Those that nothing determines get a default.
-Terms find_witnesses(Prover *prover, Term *assertion, Terms unknowns, Term *guard, Choices *choices);
+typedef struct {
+  Terms values; // One for each unknown. Those that nothing determines get a default.
+  Term *split;  // The first condition on which it depended what is owned, or NULL.
+} Witnesses;
+
+Witnesses find_witnesses(Prover *prover, Term *assertion, Terms unknowns, Term *guard, Choices *choices);
 
 // The condition under which to prove the left side of a disjunction that has no unknowns.
 Term *find_selector(Prover *prover, Term *disjunction, Term *guard);
