@@ -1,9 +1,9 @@
 // Runs queries. Z3's assertion stack holds one level for each fact, and one more for the goal.
 //
-// The first attempt at a goal uses patterns alone. Later ones, on a share of the budget, are made only if
-// they have something new to offer: a little more fuel, with extensionality for arguments and other forms of
-// the quantifiers; much more fuel; stronger arithmetic; and instances drawn from models. A false goal is
-// expected to exhaust some of those, so that does not count as running out of budget, except in arithmetic.
+// The first attempt at a goal uses few patterns and little fuel. Later ones, on a share of the budget, are
+// made only if they have something new to offer: guesses and a little fuel; more triggers; much fuel;
+// stronger arithmetic; and instances drawn from models. A false goal is expected to exhaust some of those, so
+// that does not count as running out of budget, except in arithmetic.
 #include "logic/smt_context.h"
 
 enum {
@@ -133,14 +133,22 @@ static Answer attempt(Smt *smt, uint64_t budget) {
   return smt->scope.is_nonlinear ? check_nonlinear(smt, budget) : smt_check(smt, smt->solver, budget);
 }
 
-static bool is_proved_later(Smt *smt, uint64_t budget) {
+static bool add_instances(Smt *smt) {
   bool has_more = smt_unfold_further(smt, A_LITTLE_FUEL);
   has_more |= smt_compare_arguments(smt);
-  has_more |= smt_restate_quantifiers(smt);
-  has_more |= smt_add_later_triggers(smt);
-  Answer answer = has_more ? attempt(smt, budget / LATER_ATTEMPT_SHARE) : ANSWER_UNKNOWN;
-  if (answer != ANSWER_UNSATISFIABLE && answer != ANSWER_EXHAUSTED && smt_unfold_further(smt, MUCH_FUEL))
-    answer = attempt(smt, budget / LATER_ATTEMPT_SHARE);
+  return smt_restate_quantifiers(smt) || has_more;
+}
+
+static bool add_much_fuel(Smt *smt) {
+  return smt_unfold_further(smt, MUCH_FUEL);
+}
+
+static bool is_proved_later(Smt *smt, uint64_t budget) {
+  static bool (*const additions[])(Smt * smt) = {add_instances, smt_add_later_triggers, add_much_fuel};
+  Answer answer = ANSWER_UNKNOWN;
+  for (size_t index = 0; index < ARRAY_LENGTH(additions); index++)
+    if (answer != ANSWER_UNSATISFIABLE && answer != ANSWER_EXHAUSTED && additions[index](smt))
+      answer = attempt(smt, budget / LATER_ATTEMPT_SHARE);
   if (answer != ANSWER_UNSATISFIABLE && smt->scope.wants_witnesses)
     answer = check_with(smt, ENGINE_MODELS, budget);
   return answer == ANSWER_UNSATISFIABLE;

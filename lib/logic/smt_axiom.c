@@ -104,8 +104,11 @@ static Typed apply_operation(Smt *smt, Type *type, const Operation *operation, F
   if (!operation)
     return (Typed){smt_checked(smt, NULL), NULL};
   bring_into_use(smt, type, operation);
-  Z3_ast formula = smt_apply(smt, operation_symbol(smt, type, operation), arguments);
-  return (Typed){formula, type_of_letter(smt, type, operation->result)};
+  Z3_func_decl symbol = operation_symbol(smt, type, operation);
+  if (!map_get(&smt->operations, pointer_key(symbol)))
+    map_put(smt->arena, &smt->operations, pointer_key(symbol),
+            arena_copy(smt->arena, &(TypedOperation){operation->name, type}, sizeof(TypedOperation)));
+  return (Typed){smt_apply(smt, symbol, arguments), type_of_letter(smt, type, operation->result)};
 }
 
 Z3_ast smt_operation(Smt *smt, Type *type, const char *name, Formulas arguments) {

@@ -71,6 +71,7 @@ struct Smt {
   Map constants;      // By variable id.
   Map bound;          // The ids of the variables that stand for bound ones.
   Map bound_formulas; // The constants of those variables.
+  Map operations;     // A TypedOperation for each symbol of a theory.
   Map equalities;     // The symbols of `smt_same`.
   Map names;          // For closed parts of patterns, by formula.
   Map extensional;    // By type id.
@@ -247,6 +248,11 @@ typedef struct {
   char result;
 } Operation;
 
+typedef struct {
+  const char *name;
+  Type *type;
+} TypedOperation;
+
 // Axioms are S-expressions whose letters are universally quantified. One is asserted once every operation
 // that is named in `needs` or in its first trigger is in use at the type. `|` separates triggers.
 typedef struct {
@@ -349,12 +355,17 @@ bool smt_restate_quantifiers(Smt *smt);
 // Gives `universal` triggers from its body and from `hints`, if it can.
 void smt_choose_triggers(Smt *smt, Universal *universal, Formulas hints);
 
+// ---- smt_instance.c
+
 // Changes variables so that an argument such as `i + 1` becomes a variable. Returns whether there was one.
 bool smt_shift_variables(Smt *smt, Universal *universal);
 
 // Narrows `universal` to the instances that the equations in its body suggest. Returns whether there were
 // any.
 bool smt_solve_variables(Smt *smt, Universal *universal);
+
+// The body at the ends of the range of its one variable, which may be mentioned by no term that is a trigger.
+Formulas smt_instances_at_bounds(Smt *smt, const Universal *universal);
 
 // ---- smt_model.c
 

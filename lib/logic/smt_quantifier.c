@@ -5,6 +5,8 @@
 enum {
   MOST_CASES = 16, // When bound variables are split by constructor.
   DEEPEST_SPLIT = 3,
+  MOST_RESTATED = 32, // The newest quantifiers.
+  MOST_WITNESSES = 6,
 };
 
 // A run of like quantifiers, as one universal quantifier over a body that has no loose index.
@@ -145,14 +147,43 @@ static bool restate(Smt *smt, Deferred *quantifier) {
       return true;
     }
   Universal universal = translate_opening(smt, opening);
+  Formulas instances = smt_instances_at_bounds(smt, &universal);
+  FOR_EACH (instance, instances)
+    smt_assert(smt, SMT(IMPLIES, quantifier->formula, instance));
   bool has_solved = assert_solved(smt, quantifier, universal);
-  return assert_shifted(smt, quantifier, universal) || has_solved;
+  return assert_shifted(smt, quantifier, universal) || has_solved || instances.count > 0;
+}
+
+typedef VECTOR(Deferred *) Quantifiers;
+
+// Names a witness of each `exists` that holds, and tries it on the others. That is how `included` survives an
+// update that changes the part and the whole alike. A name stands for the negation of its `exists`.
+static void share_witnesses(Smt *smt, Quantifiers existentials) {
+  FOR_EACH (source, existentials) {
+    Type *type = source->term->bound_type;
+    Term *witness = variable_create(smt->logic, NULL, type, VARIABLE_GHOST)->term;
+    FOR_EACH (target, existentials) {
+      if (target->term->bound_type != type)
+        continue;
+      Z3_ast holds = smt_translate(smt, term_open(smt->logic, target->term, witness));
+      smt_assert(smt, target == source ? SMT(OR, target->formula, holds)
+                                       : SMT(NOT, SMT(AND, target->formula, holds)));
+    }
+  }
 }
 
 bool smt_restate_quantifiers(Smt *smt) {
   bool has_restated = false;
-  for (Deferred *quantifier = smt->scope.quantifiers; quantifier; quantifier = quantifier->earlier)
+  Quantifiers existentials = {0};
+  Deferred *quantifier = smt->scope.quantifiers;
+  for (size_t count = 0; quantifier && count < MOST_RESTATED; count++, quantifier = quantifier->earlier) {
     has_restated |= restate(smt, quantifier);
+    if (quantifier->term->kind == TERM_EXISTS && quantifier->term->bound_type->kind == TYPE_DATA &&
+        existentials.count < MOST_WITNESSES)
+      VECTOR_PUSH(smt->arena, existentials, quantifier);
+  }
+  if (existentials.count > 1)
+    share_witnesses(smt, existentials);
   smt_describe_pending(smt);
   return has_restated;
 }

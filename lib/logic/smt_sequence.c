@@ -25,6 +25,9 @@ static const Operation sequence_operations[] = {
                               // sequences differ, if there is
                               // one.
     {"position", "sx", 'i'},  // The first index of an element, if it occurs.
+    {"second", "sx", 'i'},    // Its next index, if there is one.
+    {"other", "sx", 'i'},     // The first index of anything else, if there is one.
+    {"is_asked", "sx", 'B'},  // Always true; said of the counts that are written without bound variables.
     {"before", "six", 'i'},   // How often an element occurs before an index.
     {"is_counted", "s", 'B'}, // Always true; said of the sequences whose elements the program counts.
 };
@@ -83,6 +86,13 @@ static const Axiom sequence_axioms[] = {
      .body = "(=> (< 0 (count s x)) (and (within (position s x) s) (= (at s (position s x)) x)))",
      .weight = WEIGHT_MEDIUM},
     {.triggers = "(at s i) (is_counted s)", .body = "(=> (within i s) (< 0 (count s (at s i))))"},
+    {.later_triggers = "(is_asked s x)",
+     .body =
+         "(and (=> (< 1 (count s x)) (and (< (position s x) (second s x) (len s)) (= (at s (second s x)) x)))"
+         " (=> (< (count s x) (len s)) (and (within (other s x) s) (not (= (at s (other s x)) x)))))"},
+    {.later_triggers = "(is_asked s x) (at s i)",
+     .body = "(=> (within i s)"
+             " (if (= (at s i) x) (or (= i (position s x)) (< 1 (count s x))) (< (count s x) (len s))))"},
     {.triggers = "(count (update s i y) x)",
      .later_triggers = "(update s i y) (count s x)",
      .body = "(=> (within i s) (= (+ (count (update s i y) x) (if (= (at s i) x) 1 0))"
@@ -99,19 +109,19 @@ static const Axiom sequence_axioms[] = {
              " (=> (= i 1) (= (before s i x) (if (= (at s 0) x) 1 0)))"
              " (=> (= (+ i 1) (len s)) (= (- (count s x) (before s i x)) (if (= (at s i) x) 1 0)))))",
      .weight = WEIGHT_MEDIUM},
-    {.triggers = "(before s i x) (before s j x)",
+    {.later_triggers = "(before s i x) (before s j x)",
      .body = "(=> (and (<= 0 i) (< i j) (<= j (len s))) (and (<= (before s i x) (before s j x))"
              " (=> (= (+ i 1) j) (= (- (before s j x) (before s i x)) (if (= (at s i) x) 1 0)))))",
      .weight = WEIGHT_MEDIUM},
-    {.triggers = "(before (slice s i j) k x)",
+    {.later_triggers = "(before (slice s i j) k x)",
      .body = "(=> (and (<= 0 i) (<= j (len s)) (<= 0 k (- j i)))"
              " (= (before (slice s i j) k x) (- (before s (+ i k) x) (before s i x))))",
      .weight = WEIGHT_HEAVY},
-    {.triggers = "(before (concat s t) i x)",
+    {.later_triggers = "(before (concat s t) i x)",
      .body = "(=> (<= 0 i (len (concat s t))) (= (before (concat s t) i x)"
              " (if (<= i (len s)) (before s i x) (+ (count s x) (before t (- i (len s)) x)))))",
      .weight = WEIGHT_HEAVY},
-    {.triggers = "(before (update s i y) j x)",
+    {.later_triggers = "(before (update s i y) j x)",
      .body = "(=> (and (within i s) (<= 0 j (len s))) (= (- (before (update s i y) j x) (before s j x))"
              " (if (< i j) (- (if (= y x) 1 0) (if (= (at s i) x) 1 0)) 0)))"},
     {.triggers = "(count (repeat i y) x)",
@@ -148,7 +158,10 @@ Z3_ast smt_count(Smt *smt, Term *count) {
     smt_assert_for_all(smt, is_open ? FORMULAS(formula) : (Formulas){0}, length, WEIGHT_LIGHT,
                        smt_operation(smt, type, "is_counted", FORMULAS(formula)));
   }
-  return smt_operation(smt, type, "count", smt_translate_all(smt, count->operands));
+  Formulas operands = smt_translate_all(smt, count->operands);
+  if (!smt_is_open(smt, count))
+    smt_assert(smt, smt_operation(smt, type, "is_asked", operands));
+  return smt_operation(smt, type, "count", operands);
 }
 
 // The length and the elements of `sequence`.

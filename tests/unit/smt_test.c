@@ -73,7 +73,8 @@ Test(smt, a_hard_goal_runs_out_of_budget_and_leaves_the_solver_usable) {
   for (uint64_t budget = 1; budget <= 10000; budget *= 10) {
     Term *goal = term("(not (= (+ (* i (* i i)) (* j (* j j))) (* k (* k k))))");
     cr_expect_eq(smt_prove(smt, viewpoint, facts, goal, budget), VERDICT_OUT_OF_BUDGET);
-    cr_expect_null(smt_counterexample(smt, logic_arena(logic), viewpoint, facts, goal, TERMS(term("i")), budget)[0]);
+    cr_expect_null(
+        smt_counterexample(smt, logic_arena(logic), viewpoint, facts, goal, TERMS(term("i")), budget)[0]);
   }
   PROVES("(< 2 (+ i (+ j k)))");
   DOUBTS("(< 3 (+ i (+ j k)))");
@@ -179,6 +180,9 @@ Test(smt, counts_in_slices) {
   PROVES("(=> (= (count s k) 0) (= (count (slice s i j) k) 0))");
   PROVES("(< 0 (count (slice s i n) (at s j)))");
   DOUBTS("(< 0 (count (slice s i j) (at s j)))");
+  PROVES("(=> (and (< i j) (= (at s i) (at s j))) (<= 2 (count s (at s i))))");
+  DOUBTS("(=> (= (at s i) (at s j)) (<= 2 (count s (at s i))))");
+  PROVES("(=> (forall k (= (at s k) 1)) (= (count s 1) (len s)))");
 }
 
 Test(smt, quantifiers_follow_indices_through_slices_and_concatenation) {
