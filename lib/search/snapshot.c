@@ -18,11 +18,16 @@ enum {
 // Above the serial of every canonical cell.
 #define FIRST_FRESH_SERIAL ((uint64_t)1 << 32)
 
+// A set for each tree would take quadratic space in a long chain of threads, so larger unions are not kept.
+#define UNION_LIMIT 64
+#define MANY_CELLS (NO_TUPLE - 1)
+
 // Remembered results are forgotten when there are this many.
 #define MEMO_LIMIT (1 << 18)
 
 typedef struct {
-  uint32_t cells : 31; // The set of those that its threads mention.
+  uint32_t cells; // The set of those that its threads mention, or MANY_CELLS.
+  uint32_t thread_count : 31;
   bool has_private_step : 1;
 } TreeFacts;
 
@@ -72,7 +77,7 @@ SnapshotStore *snapshot_store_create(Image *image) {
   intern(store, &store->trees, (WordVector){0});
   intern(store, &store->cell_sets, (WordVector){0});
   GROWABLE_PUSH(store->stack_cells, EMPTY);
-  GROWABLE_PUSH(store->tree_facts, (TreeFacts){EMPTY, false});
+  GROWABLE_PUSH(store->tree_facts, (TreeFacts){EMPTY, 0, false});
   return store;
 }
 
@@ -157,6 +162,8 @@ static uint32_t cells_of_stack(SnapshotStore *store, uint32_t stack) {
 static uint32_t unite(SnapshotStore *store, uint32_t left, uint32_t right) {
   if (left == right || left == EMPTY || right == EMPTY)
     return left == EMPTY ? right : left;
+  if (left == MANY_CELLS || right == MANY_CELLS)
+    return MANY_CELLS;
   uint32_t *result = memo_entry(&store->unions, left, right);
   if (*result != NO_TUPLE)
     return *result;
@@ -170,7 +177,8 @@ static uint32_t unite(SnapshotStore *store, uint32_t left, uint32_t right) {
     in_first += from_first <= from_second;
     in_second += from_second <= from_first;
   }
-  return *result = intern(store, &store->cell_sets, store->cells);
+  return *result =
+             store->cells.count > UNION_LIMIT ? MANY_CELLS : intern(store, &store->cell_sets, store->cells);
 }
 
 // Trees.
@@ -179,10 +187,10 @@ static uint32_t unite(SnapshotStore *store, uint32_t left, uint32_t right) {
 static TreeId intern_tree(SnapshotStore *store, WordVector tree, bool is_private) {
   TreeId number = intern(store, &store->trees, tree);
   if (number == store->tree_facts.count) {
-    TreeFacts facts = {cells_of_stack(store, tree.items[0]), is_private};
+    TreeFacts facts = {cells_of_stack(store, tree.items[0]), 1, is_private};
     for (size_t word = 1; word < tree.count; word++) {
       TreeFacts child = store->tree_facts.items[tree.items[word]];
-      facts = (TreeFacts){unite(store, facts.cells, child.cells),
+      facts = (TreeFacts){unite(store, facts.cells, child.cells), facts.thread_count + child.thread_count,
                           facts.has_private_step || child.has_private_step};
     }
     GROWABLE_PUSH(store->tree_facts, facts);
@@ -199,6 +207,10 @@ TreeId tree_with_child(SnapshotStore *store, TreeId tree, size_t index, TreeId c
   words_assign(&store->tuple, tuples_get(&store->trees, tree));
   store->tuple.items[1 + index] = child;
   return intern_tree(store, store->tuple, false);
+}
+
+size_t tree_thread_count(const SnapshotStore *store, TreeId tree) {
+  return store->tree_facts.items[tree].thread_count;
 }
 
 bool tree_has_private_step(const SnapshotStore *store, TreeId tree) {
@@ -340,7 +352,25 @@ Snapshot snapshot_capture(SnapshotStore *store, const Machine *machine, const Th
   return (Snapshot){tree, capture_heap(store, machine, earlier)};
 }
 
-static HeapId collect(SnapshotStore *store, uint32_t roots, HeapId heap) {
+static void visit_cell_set(SnapshotStore *store, uint32_t set) {
+  Tuple cells = tuples_get(&store->cell_sets, set);
+  store->values.work += cells.count;
+  for (size_t index = 0; index < cells.count; index++)
+    value_store_visit(&store->values, store->values.objects.items[cells.words[index]], &store->cells);
+}
+
+static void visit_tree(SnapshotStore *store, TreeId root) {
+  words_assign(&store->numbers, TUPLE(root));
+  FOR_EACH (tree, store->numbers) {
+    uint32_t cells = store->tree_facts.items[tree].cells;
+    Tuple tuple = tuples_get(&store->trees, tree);
+    visit_cell_set(store, cells == MANY_CELLS ? store->stack_cells.items[tuple.words[0]] : cells);
+    for (size_t word = 1; cells == MANY_CELLS && word < tuple.count; word++)
+      GROWABLE_PUSH(store->numbers, tuple.words[word]);
+  }
+}
+
+static HeapId collect(SnapshotStore *store, TreeId tree, HeapId heap) {
   Tuple all = tuples_get(&store->heaps, heap);
   for (size_t word = FIRST_CONTENTS_WORD; word < all.count; word++)
     note_contents(store, cell_of_contents(store, all.words[word]), all.words[word]);
@@ -348,9 +378,7 @@ static HeapId collect(SnapshotStore *store, uint32_t roots, HeapId heap) {
   store->cells.count = 0;
   value_store_start_visit(&store->values);
   value_store_visit(&store->values, invariants, &store->cells);
-  Tuple cells = tuples_get(&store->cell_sets, roots);
-  for (size_t index = 0; index < cells.count; index++)
-    value_store_visit(&store->values, store->values.objects.items[cells.words[index]], &store->cells);
+  visit_tree(store, tree);
   // Each visit may add to the cells that the loop has yet to reach.
   FOR_EACH (cell, store->cells)
     visit_values(store, tuples_get(&store->contents, store->contents_of_cell.items[cell]));
@@ -362,9 +390,11 @@ static HeapId collect(SnapshotStore *store, uint32_t roots, HeapId heap) {
 
 Snapshot snapshot_collect(SnapshotStore *store, Snapshot snapshot) {
   uint32_t roots = store->tree_facts.items[snapshot.tree].cells;
+  if (roots == MANY_CELLS)
+    return (Snapshot){snapshot.tree, collect(store, snapshot.tree, snapshot.heap)};
   uint32_t *heap = memo_entry(&store->collections, roots, snapshot.heap);
   if (*heap == NO_TUPLE)
-    *heap = collect(store, roots, snapshot.heap);
+    *heap = collect(store, snapshot.tree, snapshot.heap);
   return (Snapshot){snapshot.tree, *heap};
 }
 
@@ -426,19 +456,17 @@ void snapshot_restore_stubs(SnapshotStore *store, Machine *machine, Thread *root
                     (ThreadVisit){restore_stub(store, machine, visit.thread->children[index]), 0});
 }
 
-size_t snapshot_restore_heap(SnapshotStore *store, Machine *machine, HeapId heap) {
+void snapshot_restore_heap(SnapshotStore *store, Machine *machine, HeapId heap) {
   Tuple all = tuples_get(&store->heaps, heap);
   machine->invariants = (Value){tuple_wide(all, 0)};
   machine->heap = (Heap){FIRST_FRESH_SERIAL, FIRST_FRESH_SERIAL};
-  size_t size = 0;
+
   for (size_t word = FIRST_CONTENTS_WORD; word < all.count; word++) {
     Tuple contents = tuples_get(&store->contents, all.words[word]);
     Cell *cell = cell_numbered(store, contents.words[0]);
     cell->is_freed = contents.words[1];
     for (uint32_t index = 0; index < cell->identity.object.count; index++)
       cell_values(cell)[index] = (Value){tuple_wide(contents, FIRST_VALUE_WORD + 2 * (size_t)index)};
-    size += contents.count;
+    store->values.work += contents.count;
   }
-  store->values.work += size;
-  return size;
 }

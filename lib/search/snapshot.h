@@ -36,6 +36,8 @@ Snapshot snapshot_of_run(SnapshotStore *store, const Machine *machine);
 Tuple tree_children(const SnapshotStore *store, TreeId tree); // Valid until the next tree is made.
 TreeId tree_with_child(SnapshotStore *store, TreeId tree, size_t index, TreeId child);
 
+size_t tree_thread_count(const SnapshotStore *store, TreeId tree);
+
 // Whether the next step of some thread in the tree is not shared.
 bool tree_has_private_step(const SnapshotStore *store, TreeId tree);
 
@@ -46,8 +48,7 @@ Thread *snapshot_restore_root(SnapshotStore *store, Machine *machine, TreeId tre
 Thread *snapshot_restore_child(SnapshotStore *store, Machine *machine, Thread *parent, size_t index);
 void snapshot_restore_stubs(SnapshotStore *store, Machine *machine, Thread *root); // All of them.
 
-// Returns the size of the heap, in words.
-size_t snapshot_restore_heap(SnapshotStore *store, Machine *machine, HeapId heap);
+void snapshot_restore_heap(SnapshotStore *store, Machine *machine, HeapId heap);
 
 // The tree at `thread`, and the heap, of a machine that was restored with `heap` and has run since. New cells
 // are named after `owner`. The heap may have garbage, since the rest of the threads are not looked at.

@@ -5,7 +5,7 @@
 #define MEMO_LIMIT (1 << 20)
 
 // A thread that spins on private state has to stop somewhere. It gets this many steps, and more with a large
-// heap, which is copied at each stop.
+// heap or stack, which is copied at each stop.
 #define PRIVATE_STEPS 1024
 #define PRIVATE_STEPS_PER_WORD 4
 
@@ -153,6 +153,8 @@ static Thread *restore_threads(Stepper *stepper) {
   if (!stepper->steps_are_local)
     snapshot_restore_stubs(stepper->store, stepper->machine, levels[0].thread);
   machine_resume(stepper->machine, levels[0].thread);
+  // A stub counts as one thread, which would hide runaway forking.
+  stepper->machine->thread_count = tree_thread_count(stepper->store, levels[0].tree);
   return VECTOR_LAST(stepper->path).thread;
 }
 
@@ -192,13 +194,14 @@ static size_t changed_depth(const Stepper *stepper) {
 // Gives the effect on the tree at `*depth`.
 static LocalEffect run_transition(Stepper *stepper, HeapId heap, uint32_t samples, size_t *depth) {
   Machine *machine = stepper->machine;
-  size_t heap_size = snapshot_restore_heap(stepper->store, machine, heap);
+  uint64_t work_before = stepper->values->work;
+  snapshot_restore_heap(stepper->store, machine, heap);
   Thread *thread = restore_threads(stepper);
   stepper->samples = samples;
   stepper->samples_left = move_sample_count(samples);
   stepper->is_unknown = false;
   stepper->printed.length = 0;
-  run_thread(stepper, thread, PRIVATE_STEPS + PRIVATE_STEPS_PER_WORD * heap_size);
+  run_thread(stepper, thread, PRIVATE_STEPS + PRIVATE_STEPS_PER_WORD * (stepper->values->work - work_before));
 
   *depth = changed_depth(stepper);
   LocalEffect effect = {.status = EFFECT_IS_KNOWN, .kind = TRANSITION_UNKNOWN, .steps = machine->steps};
