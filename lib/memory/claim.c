@@ -38,6 +38,10 @@ void values_push(Values *values, Value value) {
 }
 
 bool claim_collect(Value claim, Values *leaves) {
+  return claim_collect_apart(claim, leaves, NULL);
+}
+
+bool claim_collect_apart(Value claim, Values *leaves, Values *proofs) {
   Value first_few[16] = {claim};
   Values pending = {first_few, 1, ARRAY_LENGTH(first_few)};
   bool is_complete = true;
@@ -62,8 +66,10 @@ bool claim_collect(Value claim, Values *leaves) {
       break;
     case CLAIM_CONJUNCTION:
     case CLAIM_PREDICATE:
-    case CLAIM_PROOF:
       values_push(&pending, node->parts[0]);
+      break;
+    case CLAIM_PROOF:
+      values_push(proofs ? proofs : &pending, proofs ? next : node->parts[PROOF_FOOTPRINT]);
       break;
     case OPAQUE_CLOSURE:
       break;

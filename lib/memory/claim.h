@@ -101,3 +101,6 @@ void *list_grow(void *items, size_t count, size_t *capacity, size_t item_size);
 // Appends the claims inside `claim` that own something: CLAIM_POINTS_TO and CLAIM_ALLOCATED. Returns false if
 // it also met CLAIM_UNKNOWN. It does not recurse, so the claim may be of any depth.
 bool claim_collect(Value claim, Values *leaves);
+
+// The same, but each CLAIM_PROOF goes to `proofs` with all that it has captured.
+bool claim_collect_apart(Value claim, Values *leaves, Values *proofs);

@@ -35,7 +35,7 @@ typedef struct {
   Value value; // Of an array, its length. Of an invariant that is open, VALUE_FALSE.
 
   // CELL_REF, CELL_MONOTONIC: the total share. CELL_PCM: a map from each part to the number of claims that
-  // know it. CELL_ARRAY: the number of `allocated` claims.
+  // know it. CELL_ARRAY: the number of `allocated` claims. CELL_INVARIANT: its slprop, if those are kept.
   Value ledger;
 
   // CELL_PCM: the composition of the parts that were dropped. CELL_ARRAY: a sequence with the total share of

@@ -420,6 +420,7 @@ static bool act_on_cell(Act *act) {
 static bool act_new_invariant(Act *act) {
   Cell *invariant = heap_allocate(&act->runner->machine.heap, act->at->class, 0);
   invariant->value = last_operand(act, 0);
+  invariant->ledger = act->operands[0];
   act->result = value_of_object(invariant);
   register_invariant(act->runner, invariant);
   return true;

@@ -45,7 +45,7 @@ static Operands compile_action_operands(Compiler *compiler, const Ctree *node, M
                        (node->action == ACTION_CELL_MODIFY || node->action == ACTION_WITNESS ||
                         node->action == ACTION_RECALL);
     bool is_part = node->action == ACTION_CELL_MODIFY && term_index > 0;
-    if (!is_function && node->action != ACTION_NEW_INVARIANT)
+    if (!is_function)
       VECTOR_PUSH(compiler->arena, operands, compile_term(compiler, term, is_part ? MODE_WITNESS : mode));
   }
   return operands;

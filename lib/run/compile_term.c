@@ -150,14 +150,17 @@ static Term *domain_of(Logic *logic, Term *term, const char **complaint) {
   }
 }
 
+static void require_not_false(Compiler *compiler, Operand holds, const char *complaint) {
+  Operand forbidden = constant_operand(compiler, VALUE_FALSE);
+  emit_instruction(compiler, OP_REQUIRE, NO_OPERAND, holds, forbidden)->site->text = complaint;
+}
+
 static void require_domain(Compiler *compiler, Term *term) {
   const char *complaint = NULL;
   Term *domain = domain_of(compiler->logic, term, &complaint);
   if (!domain || term_is_true(domain))
     return;
-  Operand holds = compile_term(compiler, domain, MODE_CONCRETE);
-  emit_instruction(compiler, OP_REQUIRE, NO_OPERAND, holds, constant_operand(compiler, VALUE_FALSE))
-      ->site->text = complaint;
+  require_not_false(compiler, compile_term(compiler, domain, MODE_CONCRETE), complaint);
 }
 
 // Whether it is quicker to evaluate the term than to jump over it. Concrete code may fail on a partial one.
@@ -515,10 +518,21 @@ static void test_precondition(Compiler *compiler, const Function *function) {
   Operand holds = compile_term(compiler, function->precondition, MODE_CONCRETE);
   Label body = new_label(compiler);
   emit_jump(compiler, OP_JUMP_UNLESS_SAME, body, holds, constant_operand(compiler, VALUE_FALSE));
-  emit_instruction(compiler, OP_REQUIRE, NO_OPERAND, holds, constant_operand(compiler, VALUE_FALSE))
-      ->site->text = arena_format(image->arena, "the precondition of `%s` is false", function->name);
+  require_not_false(compiler, holds,
+                    arena_format(image->arena, "the precondition of `%s` is false", function->name));
   emit_instruction(compiler, OP_RETURN, NO_OPERAND, NO_OPERAND, NO_OPERAND);
   emit_label(compiler, body);
+}
+
+// In a program whose proofs failed, a function's `ensures` may be one of those.
+static void compile_tested_result(Compiler *compiler, const Function *function) {
+  Operand result = compile_term(compiler, function->body, MODE_CONCRETE);
+  alias_variable(compiler, function->result, result);
+  Operand holds = compile_term(compiler, function->postcondition, MODE_GOAL);
+  require_not_false(
+      compiler, holds,
+      arena_format(compiler->image->arena, "the postcondition of `%s` is false", function->name));
+  emit_instruction(compiler, OP_RETURN, NO_OPERAND, result, NO_OPERAND);
 }
 
 void compile_pure_body(Compiler *compiler) {
@@ -528,7 +542,9 @@ void compile_pure_body(Compiler *compiler) {
       is_recursive ? WORK_OF_ROUND : WORK_OF_CALL;
   if (code->function)
     test_precondition(compiler, code->function);
-  if (code->body)
+  if (code->body && code->function && code->function->postcondition && compiler->image->program->is_unchecked)
+    compile_tested_result(compiler, code->function);
+  else if (code->body)
     compile_result(compiler, code->body);
   else
     emit_instruction(compiler, OP_RETURN, NO_OPERAND, NO_OPERAND, NO_OPERAND);

@@ -138,13 +138,14 @@ static Outcome find_reference(Matcher *matcher, const Task *task) {
 
 static Outcome lacks(Matcher *matcher, const Task *task, const Cell *cell) {
   bool is_heap = matcher->supply.is_heap;
+  bool is_held = supply_stock(&matcher->supply, (Cell *)cell)->is_held;
+  const char *shortage = is_held ? "is not owned here in a large enough part" : "is not owned here";
   if (matcher->is_lenient)
     return give_up(matcher, task);
-  return matcher_refuse(
-      matcher, (Mismatch){.kind = is_heap ? FAILURE_FRAME : FAILURE_OWNERSHIP,
-                          .phrase = task->phrase,
-                          .cell = cell,
-                          .reason = is_heap ? "is owned already" : "is not owned here, or not enough of it"});
+  return matcher_refuse(matcher, (Mismatch){.kind = is_heap ? FAILURE_FRAME : FAILURE_OWNERSHIP,
+                                            .phrase = task->phrase,
+                                            .cell = cell,
+                                            .reason = is_heap ? "is owned already" : shortage});
 }
 
 static void require_contents(Matcher *matcher, const Task *task, const Cell *cell, Value contents) {
@@ -171,6 +172,10 @@ static Outcome find_fractional(Matcher *matcher, const Task *task, Value address
     Hole *hole = sought_hole(matcher, wanted);
     if (!hole)
       return OUTCOME_WAITS;
+    // Half leaves some for a parallel branch, and a later search can put the halves together again.
+    if (!matcher->supply.is_heap)
+      return choose(matcher, (Task[]){equal_task(wanted, value_multiply(offered, VALUE_HALF)), *task},
+                    (Task[]){equal_task(wanted, offered), *task});
     share = offered;
     solve_hole(matcher, hole, share);
   }
@@ -271,6 +276,19 @@ static Outcome find_observation(Matcher *matcher, const Task *task) {
   return OUTCOME_DONE;
 }
 
+// Assertions cannot be compared, so what an invariant holds is tested only when it is opened.
+static Outcome find_invariant(Matcher *matcher, const Task *task) {
+  Value name;
+  *task->claim = CLAIM_EMPTY;
+  if (!matcher_evaluate(matcher, phrase_operand(task->phrase, 0), &name))
+    return OUTCOME_WAITS;
+  Phrase held = phrase_of_closure(cell_of(name) ? cell_of(name)->ledger : VALUE_UNKNOWN);
+  if (held.term)
+    read_off(matcher, phrase_operand(task->phrase, 1), held, 0);
+  matcher->unevaluated++;
+  return OUTCOME_DONE;
+}
+
 static Outcome find(Matcher *matcher, const Task *task) {
   if (!task->phrase.term)
     return give_up(matcher, task);
@@ -296,10 +314,8 @@ static Outcome find(Matcher *matcher, const Task *task) {
     return find_conjunction(matcher, task);
   case TERM_OBSERVED:
     return find_observation(matcher, task);
-  case TERM_INVARIANT: // What an invariant holds is tested when it is opened.
-    *task->claim = CLAIM_EMPTY;
-    matcher->unevaluated++;
-    return OUTCOME_DONE;
+  case TERM_INVARIANT:
+    return find_invariant(matcher, task);
   default:
     return give_up(matcher, task);
   }

@@ -75,6 +75,9 @@ void solve_hole(Matcher *matcher, Hole *hole, Value value);
 // Like `phrase_evaluate`, but it also knows the fields that are solved of a value that is not.
 bool matcher_evaluate(Matcher *matcher, Phrase phrase, Value *value);
 
+// Gives the variables that are sought in one assertion the values that another, of the same shape, has there.
+void read_off(Matcher *matcher, Phrase pattern, Phrase actual, unsigned depth);
+
 // The ArgumentSource of a matcher.
 Hole *hole_for_argument(ArgumentSource *source, Phrase argument);
 

@@ -76,7 +76,7 @@ static void add_claim(Supply *supply, const Claim *claim) {
 bool supply_add_bag(Supply *supply, Values claims) {
   bool is_complete = true;
   FOR_EACH (claim, claims)
-    is_complete &= claim_collect(claim, &supply->bag);
+    is_complete &= claim_collect_apart(claim, &supply->bag, &supply->proofs);
   FOR_EACH (leaf, supply->bag)
     add_claim(supply, value_object(leaf));
   return is_complete;
@@ -121,7 +121,7 @@ static void add_slices(const Supply *supply, const Stock *stock, Values *claims)
 }
 
 Value supply_rest(Supply *supply) {
-  Values claims = {0};
+  Values claims = supply->proofs;
   FOR_EACH (stock, supply->stocks) {
     Value address = value_of_object(stock->cell);
     if (!stock->is_held)
@@ -159,7 +159,7 @@ static void commit_shares(const Stock *stock) {
 const Cell *supply_commit(Supply *supply, Value found, Value rest) {
   Values made = {0};
   bool is_complete = claim_collect(found, &made);
-  claim_collect(rest, &made);
+  claim_collect_apart(rest, &made, &(Values){0});
   change_parts(supply->bag, pcm_remove_part);
   change_parts(made, pcm_add_part);
   FOR_EACH (stock, supply->stocks) {

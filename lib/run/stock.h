@@ -28,7 +28,8 @@ typedef struct {
   Arena *arena;
   Trail *trail;
   bool is_heap;
-  Values bag; // The points-to and `allocated` claims in it.
+  Values bag;    // The points-to and `allocated` claims in it.
+  Values proofs; // Its wands and `forall`s, which are left as they are.
   Map by_cell;
   VECTOR(Stock *) stocks;
 } Supply;

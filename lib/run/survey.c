@@ -130,7 +130,8 @@ static bool has_calls(Term *term) {
 // Only bodies without calls are expanded, so the result is never much larger than the call.
 Term *term_expanded(Image *image, Term *term) {
   const Function *function = term->kind == TERM_CALL ? term->function : NULL;
-  if (!function || !function->body || function->precondition || term->type->kind == TYPE_SLPROP ||
+  if (!function || !function->body || function->precondition ||
+      (function->postcondition && image->program->is_unchecked) || term->type->kind == TYPE_SLPROP ||
       function->body->size > EXPANDED_SIZE_LIMIT || has_calls(function->body))
     return term;
   return term_instantiate(image->logic, term, function->body);

@@ -3,6 +3,10 @@
 #include "memory/sequence.h"
 #include "run/matching.h"
 
+enum {
+  READ_OFF_DEPTH_LIMIT = 8
+};
+
 // A value of which only the constructor is known.
 typedef struct {
   const Constructor *constructor;
@@ -72,6 +76,31 @@ Hole *hole_for_argument(ArgumentSource *source, Phrase argument) {
   hole = hole_create();
   matcher_schedule(matcher, (Task){.kind = TASK_ARGUMENT, .phrase = argument, .hole = hole});
   return hole;
+}
+
+// Looks through variables to the assertions that they stand for.
+static Phrase dereference(Matcher *matcher, Phrase phrase) {
+  Value value;
+  bool is_variable = phrase.term->kind == TERM_VARIABLE && phrase.term->type->kind == TYPE_SLPROP;
+  return is_variable && phrase_evaluate(matcher->runner, phrase, &value) ? phrase_of_closure(value) : phrase;
+}
+
+void read_off(Matcher *matcher, Phrase pattern, Phrase actual, unsigned depth) {
+  Hole *hole = pattern.term->kind == TERM_VARIABLE ? sought_hole(matcher, pattern) : NULL;
+  Value value;
+  if (hole && phrase_evaluate(matcher->runner, actual, &value))
+    solve_hole(matcher, hole, value);
+  if (pattern.term->type->kind != TYPE_SLPROP || depth > READ_OFF_DEPTH_LIMIT)
+    return;
+  Term *wanted = pattern.term;
+  actual = dereference(matcher, actual);
+  if (!actual.term || actual.term->kind != wanted->kind ||
+      actual.term->operands.count != wanted->operands.count ||
+      (wanted->kind == TERM_CALL && actual.term->function != wanted->function) ||
+      wanted->kind == TERM_EXISTS || wanted->kind == TERM_FORALL)
+    return;
+  for (size_t index = 0; index < wanted->operands.count; index++)
+    read_off(matcher, phrase_operand(pattern, index), phrase_operand(actual, index), depth + 1);
 }
 
 static Outcome refute(Matcher *matcher, const Task *task) {
