@@ -81,6 +81,9 @@ bool consume(Kernel *kernel, Context *context, Term *guard, Holding *input, Term
 // Binds `output` to `assertion` under `guard`, and learns what owning it implies.
 bool produce(Kernel *kernel, Context *context, Term *guard, Holding *output, Term *assertion);
 
+// The same for what was owned before in another form, so that there is nothing new to learn.
+bool reproduce(Kernel *kernel, Context *context, Term *guard, Holding *output, Term *assertion);
+
 // The points-to holdings whose address is this very term; all points-to holdings; all other holdings, linear
 // and then persistent; all linear holdings.
 OwnedList context_cells_at(Arena *arena, const Context *context, Term *address);

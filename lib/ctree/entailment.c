@@ -23,6 +23,11 @@ static bool give(Replay *replay, size_t output, Term *assertion) {
   return produce(replay->kernel, replay->context, step->guard, step->outputs.items[output], assertion);
 }
 
+static bool give_again(Replay *replay, Term *assertion) {
+  Step *step = replay->step;
+  return reproduce(replay->kernel, replay->context, step->guard, step->outputs.items[0], assertion);
+}
+
 static bool holds(Replay *replay, Term *goal, const char *reason) {
   return require(replay->kernel, replay->context, replay->step->guard, goal, reason);
 }
@@ -104,7 +109,7 @@ static bool rule_choose(Replay *replay) {
 static bool rule_absurd(Replay *replay) {
   Term *goal = assertion_of(replay, replay->step->outputs.items[0]);
   return goal && holds(replay, term_boolean(replay->logic, false), "a case is not impossible") &&
-         give(replay, 0, goal);
+         give_again(replay, goal);
 }
 
 Term *with_head(Logic *logic, Term *application, Term *head) {
@@ -127,7 +132,7 @@ static bool rule_rewrite(Replay *replay) {
   if (!step->head) {
     step->term = term_congruence(logic, stuck, to, NULL);
     return holds(replay, step->term, "a rewrite changes an assertion") && take(replay, 0, stuck) &&
-           give(replay, 0, to);
+           give_again(replay, to);
   }
   if ((stuck->kind != TERM_APPLY && stuck->kind != TERM_PAYLOAD) ||
       term_operand(stuck, 0)->type != step->head->type)
@@ -198,7 +203,7 @@ static bool rule_case_intro(Replay *replay) {
   bool is_literal = is_conditional && arms[0] == term_operand(goal, 1) && arms[1] == term_operand(goal, 2);
   if (!is_literal && term_if(replay->logic, condition, arms[0], arms[1]) != goal)
     return refuse(replay->kernel, "the arms of a conditional do not add up");
-  return take_either(replay, condition, arms[0], arms[1]) && give(replay, 0, goal);
+  return take_either(replay, condition, arms[0], arms[1]) && give_again(replay, goal);
 }
 
 static bool rule_case_elim(Replay *replay) {
@@ -322,8 +327,8 @@ static bool rule_split(Replay *replay) {
   Term *has_rest = guard_for_side(replay, term_binary(logic, TERM_LESS, part, whole), 0);
   Term *rest = with_share(logic, cell, term_binary(logic, TERM_SUBTRACT, whole, part));
   return holds(replay, fits, "a share is not part of the one that it is split from") &&
-         take(replay, 0, cell) && give(replay, 0, with_share(logic, cell, part)) &&
-         produce(replay->kernel, replay->context, has_rest, replay->step->outputs.items[1], rest);
+         take(replay, 0, cell) && give_again(replay, with_share(logic, cell, part)) &&
+         reproduce(replay->kernel, replay->context, has_rest, replay->step->outputs.items[1], rest);
 }
 
 static bool rule_gather(Replay *replay) {

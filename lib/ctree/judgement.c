@@ -146,15 +146,21 @@ static bool bind_holding(Kernel *kernel, Holding *output, Term *assertion) {
   return check_scope(kernel, assertion);
 }
 
-bool produce(Kernel *kernel, Context *context, Term *guard, Holding *output, Term *assertion) {
+bool reproduce(Kernel *kernel, Context *context, Term *guard, Holding *output, Term *assertion) {
   if (!bind_holding(kernel, output, assertion))
     return false;
   if (assertion->kind == TERM_PURE) {
     learn(kernel, context, guard, term_operand(assertion, 0));
     return true;
   }
+  context_hold(kernel, context, output, guard);
+  return true;
+}
+
+bool produce(Kernel *kernel, Context *context, Term *guard, Holding *output, Term *assertion) {
+  if (!reproduce(kernel, context, guard, output, assertion))
+    return false;
   if (assertion->kind == TERM_POINTS_TO)
     learn(kernel, context, guard, points_to_implies(kernel->logic, assertion));
-  context_hold(kernel, context, output, guard);
   return true;
 }

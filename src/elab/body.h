@@ -8,6 +8,7 @@
 #include "ctree/leaf.h"
 #include "ctree/region.h"
 #include "elab/elaborate.h"
+#include "elab/hindsight.h"
 #include "lower/lower.h"
 #include "prover/prover.h"
 
@@ -47,20 +48,6 @@ typedef struct {
   bool may_leak;
 } Routine;
 
-// Closing an invariant gives it all of an unknown share. When a proof fails for want of that cell, the
-// procedure is elaborated again, with that one closing keeping half. Doing so always would halve shares in
-// every round of a spin loop, so that no state would ever repeat.
-typedef struct {
-  Span span;
-  Term *address;
-} Surrender;
-
-typedef struct {
-  VECTOR(Surrender) surrenders; // In this elaboration.
-  Map keeping;                  // The closings that keep half, by the start of their span.
-  bool has_changed;
-} Lending;
-
 // A stretch of the prover's log of uses.
 typedef struct {
   size_t first;
@@ -82,7 +69,7 @@ typedef struct {
   Map closure_locals; // From the id of a local that holds a struct's closure field to its Callee.
   Map mutable_locals; // From the id of each local that has been assigned to its Local.
   Ctrees open_frames; // The `frame` blocks, whose footprint is whatever else there is: `par` trims that.
-  Lending *lending;
+  Hindsight *hindsight;
   UseRange siblings; // What the earlier operands of the innermost `par` used.
   bool is_ghost;
   bool is_trusted; // Nothing is proved, and nothing is owned.
@@ -135,6 +122,7 @@ typedef struct {
   DiagnosticCode code;  // Of a fact that fails; CODE_SYNTAX, the zero, stands for CODE_UNPROVED.
   Term *written;        // The assertion as it is declared, and what its variables stand for here, or NULL.
   const Substitution *arguments;
+  bool closes_invariant;
 } Need;
 
 // After a failure these go on as if all were well when the elaborator keeps going, and otherwise stop the
@@ -209,7 +197,7 @@ void elaborate_continue(Body *body, Span span);
 
 // enclosure.c
 void elaborate_return(Body *body, Term *value, Span span);
-void blame_closing(Body *body, const Failure *failure, Effort effort);
+
 void close_invariant(Body *body, Span span);
 void leave_with_postcondition(Body *body, const Contract *contract, Term *value, Span span);
 Term *elaborate_with_invariant(Body *body, Expr *expr);

@@ -206,7 +206,10 @@ Ctree *prepare_call_expr(Body *body, Expr *expr, Callee *callee) {
   ClosureArguments closures = {0};
   FOR_EACH (operand, expr->operands) {
     size_t position = expr->positions.items[operand_index];
-    if (operand->kind != EXPR_FIT) {
+    // A closure type that only stands for a type variable mentions the caller's names, not the parameters.
+    bool is_declared_closure =
+        source_type_resolve(parameter_at(callee->signature, position)->type)->kind == SOURCE_CLOSURE;
+    if (operand->kind != EXPR_FIT || !is_declared_closure) {
       arguments.items[position] = elaborate_expr(body, operand, NULL);
       continue;
     }

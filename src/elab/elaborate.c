@@ -29,7 +29,7 @@ static void report_refusal(Elaborator *elaborator, const Declaration *declaratio
 }
 
 static void elaborate_body(Elaborator *elaborator, Declaration *declaration, Elaborated *result, Scope scope,
-                           Obligations obligations, Lending *lending) {
+                           Obligations obligations, Hindsight *hindsight) {
   Logic *logic = elaborator->logic;
   Arena *arena = logic_arena(logic);
   Body body = {.elaborator = elaborator,
@@ -39,7 +39,7 @@ static void elaborate_body(Elaborator *elaborator, Declaration *declaration, Ela
                .arena = arena,
                .kernel = {.logic = logic, .arena = arena, .solver = elaborator->solver, .is_building = true},
                .scope = scope,
-               .lending = lending,
+               .hindsight = hindsight,
                .diagnostics = elaborator->diagnostics};
   body.prover = (Prover){.kernel = &body.kernel, .logic = logic, .arena = arena};
   body.scope.obligations = NULL;
@@ -53,11 +53,11 @@ static void elaborate_body(Elaborator *elaborator, Declaration *declaration, Ela
   RoutineBody source = routine_of_block(declaration->body);
   elaborate_routine(&body, result->procedure, routine, NULL, &source);
   // What lowering reports, it reports only once, so that must not be thrown away.
-  lending->has_changed &= !body.is_abandoned;
+  hindsight->has_changed &= !body.is_abandoned;
   result->is_unchecked = body.has_failed;
   result->reorders_stars = body.prover.reorders_stars;
   Refusal refusal = body.has_failed ? (Refusal){0} : body.kernel.refusal;
-  if (!body.has_failed && !lending->has_changed && !body.is_trusted && !refusal.reason &&
+  if (!body.has_failed && !hindsight->has_changed && !body.is_trusted && !refusal.reason &&
       !logic_is_exhausted(logic))
     refusal = kernel_validate(logic, elaborator->solver, result->procedure, NULL);
   // A run cannot go on from half a tree, so a fault after a failed proof has to be told too.
@@ -79,13 +79,13 @@ static void elaborate_function(Elaborator *elaborator, Declaration *declaration,
   if (declaration->has_errors || diagnostics_count(elaborator->diagnostics, SEVERITY_ERROR) > errors)
     return;
   solver_set_viewpoint(elaborator->solver, (Viewpoint){declaration->module->file, NO_HORIZON});
-  Lending lending = {0};
+  Hindsight hindsight = {0};
   size_t reported = elaborator->diagnostics->list.count;
   do {
     elaborator->diagnostics->list.count = reported;
-    lending = (Lending){.keeping = lending.keeping};
-    elaborate_body(elaborator, declaration, result, scope, obligations, &lending);
-  } while (lending.has_changed);
+    hindsight = (Hindsight){.revisions = hindsight.revisions};
+    elaborate_body(elaborator, declaration, result, scope, obligations, &hindsight);
+  } while (hindsight.has_changed);
 }
 
 static const Elaborated *elaborate_once(Elaborator *elaborator, Declaration *declaration) {

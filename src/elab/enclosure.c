@@ -120,31 +120,9 @@ void close_invariant(Body *body, Span span) {
       .subject = arena_format(body->arena, "closing the invariant `%s`", term_show(body->arena, open->name))};
   Ctree *node = new_action(body, ACTION_CLOSE, TERMS(open->name), span);
   node->is_ghost = true;
-  Goal goal = {.assertion = open->assertion,
-               .keeps_shares = map_get(&body->lending->keeping, span.start) != NULL};
-  size_t first_demand = body->prover.demands.count;
-  VECTOR_PUSH(body->arena, node->inputs, need_goal(body, goal, need).holding);
-  for (size_t index = first_demand; index < body->prover.demands.count && !goal.keeps_shares; index++)
-    if (!body->prover.demands.items[index].share)
-      VECTOR_PUSH(body->arena, body->lending->surrenders,
-                  ((Surrender){span, body->prover.demands.items[index].address}));
+  need.closes_invariant = true;
+  VECTOR_PUSH(body->arena, node->inputs, need_goal(body, (Goal){.assertion = open->assertion}, need).holding);
   append_framed(body, node);
-}
-
-void blame_closing(Body *body, const Failure *failure, Effort effort) {
-  Lending *lending = body->lending;
-  if (failure->kind != FAILURE_MISSING || failure->needed->kind != TERM_POINTS_TO)
-    return;
-  Term *address = term_operand(failure->needed, 0);
-  for (size_t index = lending->surrenders.count; index-- > 0 && !lending->has_changed;) {
-    Surrender surrender = lending->surrenders.items[index];
-    if (surrender.address->type != address->type ||
-        !prover_asks(&body->prover, failure->guard, term_equal(body->logic, surrender.address, address),
-                     effort))
-      continue;
-    map_put(body->arena, &lending->keeping, surrender.span.start, address);
-    lending->has_changed = true;
-  }
 }
 
 static void open_invariant(Body *body, Term *name, Span span) {

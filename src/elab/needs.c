@@ -33,11 +33,12 @@ static Substitution failed_arguments(Body *body, Need need, Variables variables)
 
 // Returns whether to go on.
 static bool note_failure(Body *body, Need need, Variables variables) {
-  if (!body->has_failed) {
+  if (!body->has_failed)
+    hindsight_revise(body->hindsight, &body->prover, EFFORT_SEARCH);
+  if (!body->has_failed && !body->hindsight->has_changed) {
     Substitution arguments = need.written ? failed_arguments(body, need, variables) : (Substitution){0};
     need.arguments = &arguments;
     report_failure(body, &body->prover.failure, need);
-    blame_closing(body, &body->prover.failure, EFFORT_SEARCH);
   }
   body->has_failed = true;
   return !is_stopped(body);
@@ -50,20 +51,27 @@ static Proof no_proof(Body *body, Goal goal) {
   return proof;
 }
 
+// A choice to revise is looked for before Z3 is started on a goal that the choice has doomed.
+static bool prove_or_revise(Body *body, Goal goal, Proof *proof) {
+  if (body->hindsight->decisions.count > 0 && !body->has_failed) {
+    if (prover_prove_hastily(&body->prover, goal, proof))
+      return true;
+    hindsight_revise(body->hindsight, &body->prover, EFFORT_QUICK);
+  }
+  return !is_stopped(body) && prover_prove(&body->prover, goal, proof);
+}
+
 Proof need_goal(Body *body, Goal goal, Need need) {
   Proof proof;
   if (body->is_trusted || is_stopped(body))
     return no_proof(body, goal);
   begin_need(body, need);
-  if (body->lending->surrenders.count > 0 && !body->has_failed) {
-    if (prover_prove_hastily(&body->prover, goal, &proof))
-      return proof;
-    blame_closing(body, &body->prover.failure, EFFORT_QUICK);
-    if (is_stopped(body))
-      return no_proof(body, goal);
-  }
-  if (prover_prove(&body->prover, goal, &proof))
+  goal.preferences = hindsight_preferences(body->hindsight, need.span);
+  Checkpoint before = prover_checkpoint(&body->prover);
+  if (prove_or_revise(body, goal, &proof)) {
+    hindsight_record(body->hindsight, &body->prover, &before, need.span, need.closes_invariant);
     return proof;
+  }
   return note_failure(body, need, goal.variables) ? prover_attempt(&body->prover, goal)
                                                   : no_proof(body, goal);
 }

@@ -5,6 +5,13 @@ Span closing_brace(const Expr *block) {
   return (Span){block->span.file, block->span.end > 0 ? block->span.end - 1 : 0, block->span.end};
 }
 
+static void name_parts(Body *body, const Pattern *pattern) {
+  if (pattern->kind == PATTERN_VARIABLE)
+    adopt_name(resolve(&body->kernel, scope_lookup(&body->scope, pattern->local)), pattern->local->name);
+  FOR_EACH (part, pattern->parts)
+    name_parts(body, part);
+}
+
 void bind_pattern(Body *body, Statement *let, Term *value) {
   if (is_stopped(body) || let->pattern->kind == PATTERN_WILDCARD)
     return;
@@ -12,6 +19,7 @@ void bind_pattern(Body *body, Statement *let, Term *value) {
   value = name_value(body, local ? local->name : NULL, value, let->is_ghost || (local && local->is_ghost),
                      let->span);
   Term *matches = lower_pattern(&body->scope, let->pattern, value);
+  name_parts(body, let->pattern);
   need_fact(body, resolve(&body->kernel, matches),
             (Need){.span = let->pattern->span, .subject = "this `let`", .property = "its pattern to match"});
 }

@@ -4,6 +4,8 @@
 
 #include "prover/merge.h"
 
+#include <string.h>
+
 enum {
 
   DEEP_LEARNING_LEVELS = 3,
@@ -25,6 +27,18 @@ static Variable *new_witness(Prover *prover, const char *name, Type *type) {
   return variable;
 }
 
+// The value of a cell that has no name of its own is called after the read that would give it.
+static const char *witness_name(Prover *prover, Term *exists) {
+  Term *body = term_operand(exists, 0);
+  bool is_named = exists->bound_name && exists->bound_name[0] != '\0' && strcmp(exists->bound_name, "_") != 0;
+  if (is_named)
+    return exists->bound_name;
+  if (body->kind != TERM_POINTS_TO || value_of(body)->kind != TERM_BOUND || value_of(body)->index != 0 ||
+      address_of(body)->kind != TERM_VARIABLE || !address_of(body)->variable->name)
+    return NULL;
+  return arena_format(prover->arena, "!%s", address_of(body)->variable->name);
+}
+
 static size_t part_count(StepKind kind, Term *assertion) {
   if (kind == STEP_STAR_ELIM)
     return assertion->operands.count;
@@ -41,7 +55,7 @@ static void take_apart(Absorption absorption, StepKind kind, Holding *holding, T
   step->term = witness;
   step->side = side;
   if (kind == STEP_EXISTS_ELIM)
-    step->variable = new_witness(prover, assertion->bound_name, assertion->bound_type);
+    step->variable = new_witness(prover, witness_name(prover, assertion), assertion->bound_type);
   if (kind == STEP_OR_ELIM)
     step->variable = new_witness(prover, NULL, type_basic(prover->logic, TYPE_BOOL));
   emit(prover, step);

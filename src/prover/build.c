@@ -158,6 +158,7 @@ static bool build_conditional(Prover *prover, Task task, Holding **built) {
 static bool build_disjunction(Prover *prover, Task task, Holding **built) {
   Term *either = task.assertion;
   Term *selector = find_selector(prover, either, task.guard);
+  prover->has_chosen_side = true;
   if (!task.disjunction)
     task.disjunction = either;
   return build_either(prover, task, STEP_OR_INTRO, selector, part_of(task, term_operand(either, 0), 0, 2),
@@ -401,9 +402,12 @@ static Holding *near_miss(Prover *prover, Task task) {
 static bool build_missing(Prover *prover, Task task, Holding **built) {
   if (prover->is_hasty)
     return build_unless_missing(prover, task, FAILURE_MISSING, NULL, built);
+  Holding *doubtful = locate_with_full_effort(prover, (Query){.atom = task.assertion, .guard = task.guard});
+  if (doubtful)
+    return (is_fractional_cell(task.assertion) ? build_share : build_from)(prover, task, doubtful, built);
   Holding *near = near_miss(prover, task);
-  Term *same = near ? term_congruence(prover->logic, near->assertion, task.assertion, NULL) : NULL;
-  if (near && (task.assertion->kind == TERM_POINTS_TO || decide(prover, task.guard, same) == VERDICT_PROVED))
+
+  if (near && task.assertion->kind == TERM_POINTS_TO)
     return build_from(prover, task, near, built);
   return build_unless_missing(prover, task, FAILURE_MISSING, near ? near->assertion : NULL, built);
 }
@@ -420,7 +424,7 @@ static bool build_atom(Prover *prover, Task task, Holding **built) {
   Term *head = computing_head(prover, atom, task.guard);
   if (head)
     return build_computed(prover, task, head, built);
-  bool is_shared = atom->kind == TERM_POINTS_TO && is_fractional(address_of(atom));
+  bool is_shared = is_fractional_cell(atom);
   query.share = is_shared ? share_of(atom) : NULL;
   Location location = locate(prover, query);
   if (location.kind == LOCATED_HOLDINGS)

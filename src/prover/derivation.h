@@ -49,6 +49,10 @@ static inline Term *address_of(Term *cell) {
   return term_operand(cell, 0);
 }
 
+static inline bool is_fractional_cell(Term *atom) {
+  return atom->kind == TERM_POINTS_TO && is_fractional(address_of(atom));
+}
+
 static inline Term *share_of(Term *cell) {
   return term_operand(cell, 1);
 }

@@ -13,6 +13,7 @@ enum {
 static void start_search(Prover *prover) {
   prover->fuel = FUEL_FOR_A_GOAL;
   prover->has_blind_guess = false;
+  prover->has_chosen_side = false;
   prover->refusals = 0;
   prover->path.generations = NULL;
   prover->flexible = (Map){0};
@@ -41,7 +42,7 @@ static bool blame_greed(Prover *prover, const Checkpoint *before) {
 
 static bool try_goal(Prover *prover, Goal goal, Proof *proof) {
   Checkpoint before = prover_checkpoint(prover);
-  prover->keeps_shares = goal.keeps_shares;
+  prover->preferences = goal.preferences;
   prover->wanted_again = (Map){0};
   bool is_built = false;
   for (unsigned round = 0; !is_built; round++) {
@@ -59,7 +60,7 @@ static bool try_goal(Prover *prover, Goal goal, Proof *proof) {
 }
 
 bool prover_prove_hastily(Prover *prover, Goal goal, Proof *proof) {
-  prover->is_hasty = true;
+  prover->is_hasty = !goal.preferences.is_careful;
   bool is_built = try_goal(prover, goal, proof);
   prover->is_hasty = false;
   return is_built;

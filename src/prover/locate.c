@@ -13,6 +13,7 @@ enum {
   MOST_GENERATIONS = 4,
   MOST_SPECULATIVE_GENERATIONS = 2,
   LARGEST_SPLIT_TERM = 200,
+  MOST_FULL_EFFORTS = 3,
 };
 
 // How hard to try to show something: not at all, or by one of the solver's efforts.
@@ -38,10 +39,6 @@ static bool is_shown(Prover *prover, Term *guard, Term *goal, Tier tier) {
   return prover_asks(prover, guard, goal, effort_of(tier));
 }
 
-static bool is_fractional_cell(Term *atom) {
-  return atom->kind == TERM_POINTS_TO && is_fractional(address_of(atom));
-}
-
 bool is_foldable(const Prover *prover, Term *atom) {
   return atom->kind == TERM_CALL && atom->function->body &&
          viewpoint_sees_body(solver_viewpoint(prover->kernel->solver), atom->function);
@@ -65,8 +62,21 @@ static bool is_available(Prover *prover, Query query, Owned *owned) {
          (!claimed || is_impossible(prover, term_and(prover->logic, query.guard, claimed), EFFORT_QUICK));
 }
 
+// What belongs to an enclosing `par` comes last, since another thread may need it.
+static OwnedList own_first(Prover *prover, OwnedList list) {
+  if (prover->first_own_holding == 0)
+    return list;
+  OwnedList sorted = {0};
+  for (int wants_borrowed = 0; wants_borrowed <= 1; wants_borrowed++)
+    FOR_EACH (owned, list)
+      if (is_borrowed(prover, owned->holding) == wants_borrowed)
+        VECTOR_PUSH(prover->arena, sorted, owned);
+  return sorted;
+}
+
 static Candidates candidates_among(Prover *prover, Query query, OwnedList list) {
   Candidates candidates = {0};
+  list = own_first(prover, list);
   FOR_EACH (owned, list) {
     unsigned evidence = 0;
     if (!is_available(prover, query, owned) ||
@@ -118,6 +128,16 @@ Holdings locate_evident(Prover *prover, Query query) {
   Holdings holdings = covering(prover, query, candidates_for(prover, query, false), TIER_IDENTICAL);
   return holdings.count > 0 ? holdings
                             : covering(prover, query, candidates_for(prover, query, true), TIER_QUICK);
+}
+
+Holding *locate_with_full_effort(Prover *prover, Query query) {
+  Candidates candidates = candidates_for(prover, query, false);
+  FOR_EACH (candidate, candidates)
+    if (candidate_index < MOST_FULL_EFFORTS &&
+        prover_asks(prover, query.guard, term_and(prover->logic, candidate.owned->guard, candidate.match),
+                    EFFORT_FULL))
+      return candidate.owned->holding;
+  return NULL;
 }
 
 static unsigned generation_of(const Prover *prover, const Holding *holding) {
@@ -377,7 +397,8 @@ static bool is_enough(Prover *prover, Query query, const Holding *cell, Effort e
 
 static Holding *gather_all(Prover *prover, Term *guard, Holding *sum, Holdings shares) {
   FOR_EACH (share, shares)
-    sum = sum ? gather(prover, guard, sum, share) : share;
+    if (share_index == 0 || !is_borrowed(prover, share))
+      sum = sum ? gather(prover, guard, sum, share) : share;
   return sum;
 }
 

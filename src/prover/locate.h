@@ -30,5 +30,8 @@ Location locate(Prover *prover, Query query);
 // Only what is held in plain sight; changes nothing, and does not start Z3.
 Holdings locate_evident(Prover *prover, Query query);
 
+// A last try before giving up, on the few holdings that look most like an atom without unknowns.
+Holding *locate_with_full_effort(Prover *prover, Query query);
+
 // Whether the goal could be proved by folding instead.
 bool is_foldable(const Prover *prover, Term *atom);

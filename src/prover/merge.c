@@ -78,7 +78,8 @@ static Holding *merge_pair(Prover *prover, Owned *left, Owned *right) {
   Term *assertion = left->holding->assertion;
   if (!are_versions(assertion, right->holding->assertion))
     return NULL;
-  if (assertion->kind == TERM_POINTS_TO && is_fractional(address_of(assertion))) {
+  if (assertion->kind == TERM_POINTS_TO && is_fractional(address_of(assertion)) &&
+      !is_borrowed(prover, left->holding)) {
     if (left->guard == right->guard)
       return gather(prover, left->guard, left->holding, right->holding);
     // One of them is held everywhere; the other may be too, on this path.

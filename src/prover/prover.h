@@ -43,6 +43,13 @@ typedef struct {
   Term *share;
 } Demand;
 
+// How to make the choices in proving a goal. Zeroed, they are the usual ones.
+typedef struct {
+  bool keeps_shares;  // An unknown share takes half of what is held, rather than all.
+  bool is_careful;    // The search uses Z3 from the start.
+  bool prefers_right; // Where both sides of a disjunction can be proved.
+} Preferences;
+
 // What is true of one path through a procedure. Copying it takes a snapshot.
 typedef struct {
   Context context;
@@ -75,7 +82,8 @@ typedef struct {
 
   // The state of the search for one goal.
   bool is_hasty; // The search does without Z3, which is asked only what the goal itself states.
-  bool keeps_shares;
+  Preferences preferences;
+  bool has_chosen_side; // Of a disjunction.
   bool is_lenient;      // Pure goals that fail are left to the monitor.
   bool has_blind_guess; // Some witness is arbitrary because a resource is missing.
   long fuel;            // Atoms that the goal may still visit.
@@ -119,7 +127,7 @@ typedef struct {
   Term *assertion;
   Variables variables;
   const Outline *outline;
-  bool keeps_shares; // An unknown share takes half of what is held, rather than all.
+  Preferences preferences;
 } Goal;
 
 typedef struct {

@@ -199,7 +199,7 @@ static Term *select_side(Search *search, Term *guard, const Case *left, const Ca
 }
 
 // Returns the selector. Both sides are matched to the end, since their conditions decide it.
-static Term *alternate(Search *search, Case *state, Item parent, Terms first, Terms second) {
+static Term *alternate_in_order(Search *search, Case *state, Item parent, Terms first, Terms second) {
   Terms wanted = search->wanted;
   search->wanted = (Terms){0};
   Case left = run_case(search, state, truth(search->prover), parent, first);
@@ -214,6 +214,12 @@ static Term *alternate(Search *search, Case *state, Item parent, Terms first, Te
     suppose(search, state, term_or(search->logic, left.condition, right.condition));
   }
   return selector;
+}
+
+static Term *alternate(Search *search, Case *state, Item parent, Terms first, Terms second) {
+  if (!search->prover->preferences.prefers_right)
+    return alternate_in_order(search, state, parent, first, second);
+  return term_not(search->logic, alternate_in_order(search, state, parent, second, first));
 }
 
 static void equate(Search *search, Case *state, Agenda *agenda, Item item, Term *pattern, Term *held) {
@@ -249,7 +255,7 @@ static void match_cell(Search *search, Case *state, Agenda *agenda, Item item, T
 
 static void match_holding(Search *search, Case *state, Agenda *agenda, Item item, Holding *holding) {
   Term *atom = item.assertion;
-  bool is_shared = atom->kind == TERM_POINTS_TO && is_fractional(address_of(atom));
+  bool is_shared = is_fractional_cell(atom);
   if (!holding->is_persistent && (!is_shared || share_of(atom) == share_of(holding->assertion)))
     claim(search, &state->claimed, holding->id, state->guard);
   for (size_t index = 0; index < agenda->count && !holding->is_persistent; index++)
@@ -460,7 +466,7 @@ static bool settle_share(Search *search, Case *state) {
       continue;
     Term *taken = trie_get(state->shares, open.address->id);
     Term *share = taken ? term_binary(logic, TERM_SUBTRACT, open.held, taken) : open.held;
-    if (prover->keeps_shares || is_wanted_later(search, state, open_index, open.address))
+    if (prover->preferences.keeps_shares || is_wanted_later(search, state, open_index, open.address))
       share = term_binary(logic, TERM_DIVIDE, share, term_fraction(logic, 2, 1));
     if (!unify(prover, &state->solution, open.unknown, share, true))
       continue;
