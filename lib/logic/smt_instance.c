@@ -149,6 +149,14 @@ Formulas smt_instances_at_bounds(Smt *smt, const Universal *universal) {
   Formulas instances = {0};
   if (!survey_is_possible(smt, universal) || universal->variables.count > 1)
     return instances;
+  if (Z3_get_sort_kind(smt->z3, Z3_get_sort(smt->z3, universal->variables.items[0])) == Z3_BOOL_SORT) {
+    Formulas values =
+        smt_translate_all(smt, TERMS(term_boolean(smt->logic, false), term_boolean(smt->logic, true)));
+    FOR_EACH (value, values)
+      VECTOR_PUSH(smt->arena, instances,
+                  substitute(smt, universal->body, universal->variables, FORMULAS(value)));
+    return instances;
+  }
   Survey survey = {.smt = smt, .variables = universal->variables};
   survey_visit(&survey, universal->body);
   FOR_EACH (inequality, survey.inequalities) {
