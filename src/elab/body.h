@@ -18,7 +18,8 @@ struct Elaborator {
   Lowering *lowering;
   Diagnostics *diagnostics;
   bool keeps_going;
-  Map results; // From a declaration to its Elaborated.
+  bool has_doubtful_logic; // The proof of a pure function or a law failed, and others may rest on it.
+  Map results;             // From a declaration to its Elaborated.
 };
 
 typedef struct {

@@ -69,23 +69,30 @@ static void elaborate_body(Elaborator *elaborator, Declaration *declaration, Ela
 static void elaborate_function(Elaborator *elaborator, Declaration *declaration, Elaborated *result) {
   Scope scope;
   Obligations obligations = {0};
-  size_t errors = diagnostics_count(elaborator->diagnostics, SEVERITY_ERROR);
+  size_t reported = elaborator->diagnostics->list.count;
   result->procedure = lower_procedure(elaborator->lowering, declaration, &scope, &obligations);
+  bool is_rejected = declaration->has_errors || elaborator->diagnostics->list.count > reported;
   result->has_trust = declaration->is_trusted;
   if (declaration->is_trusted)
     report(elaborator->diagnostics, SEVERITY_NOTE, CODE_TRUSTED, declaration->name_span,
            "the contract of the %s `%s` is taken on trust",
            declaration->library ? "foreign action" : "trusted action", declaration->name);
-  if (declaration->has_errors || diagnostics_count(elaborator->diagnostics, SEVERITY_ERROR) > errors)
+  if (is_rejected)
     return;
   solver_set_viewpoint(elaborator->solver, (Viewpoint){declaration->module->file, NO_HORIZON});
   Hindsight hindsight = {0};
-  size_t reported = elaborator->diagnostics->list.count;
+  reported = elaborator->diagnostics->list.count;
   do {
     elaborator->diagnostics->list.count = reported;
     hindsight = (Hindsight){.revisions = hindsight.revisions};
     elaborate_body(elaborator, declaration, result, scope, obligations, &hindsight);
   } while (hindsight.has_changed);
+}
+
+static void verify_logic(Elaborator *elaborator, Declaration *declaration) {
+  size_t reported = elaborator->diagnostics->list.count;
+  verify_logic_declaration(elaborator->lowering, elaborator->solver, declaration);
+  elaborator->has_doubtful_logic |= elaborator->diagnostics->list.count > reported;
 }
 
 static const Elaborated *elaborate_once(Elaborator *elaborator, Declaration *declaration) {
@@ -100,7 +107,7 @@ static const Elaborated *elaborate_once(Elaborator *elaborator, Declaration *dec
   if (declaration->kind == DECLARATION_FUNCTION && declaration->signature->kind != FUNCTION_PURE)
     elaborate_function(elaborator, declaration, result);
   else
-    verify_logic_declaration(elaborator->lowering, elaborator->solver, declaration);
+    verify_logic(elaborator, declaration);
   return result;
 }
 
@@ -127,7 +134,6 @@ Program *elaborate_program(Elaborator *elaborator, Declaration *main) {
     FOR_EACH (callee, result->callees)
       VECTOR_PUSH(arena, reached, callee);
   }
-  // A pure function whose `ensures` was not proved leaves every proof that uses it in doubt.
-  program->is_unchecked |= diagnostics_count(elaborator->diagnostics, SEVERITY_ERROR) > 0;
+  program->is_unchecked |= elaborator->has_doubtful_logic;
   return program;
 }

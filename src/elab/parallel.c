@@ -213,6 +213,34 @@ static void allot(Par *par, Owned *owned) {
   }
 }
 
+static Holding *rest_of_attempt(const Ctree *node) {
+  if (node->kind == CTREE_SUB)
+    FOR_EACH (step, node->steps)
+      if (step->kind == STEP_ATTEMPT)
+        return step->outputs.items[1];
+  return NULL;
+}
+
+// An operand whose precondition was not proved took everything, for the monitor to look through. If it starts
+// with that, the monitor can look before the fork, and what is left over is there for the next operand.
+static void attempt_before_fork(Par *par, Thread *thread, Context *pool) {
+  Body *body = par->body;
+  Ctrees *nodes = &thread->frame->children.items[0]->children;
+  size_t count = 0;
+  Holding *rest = NULL;
+  while (!rest && count < nodes->count &&
+         (nodes->items[count]->kind == CTREE_RET || nodes->items[count]->kind == CTREE_SUB))
+    rest = rest_of_attempt(nodes->items[count++]);
+  if (!context_find(&thread->end, rest))
+    return;
+  for (size_t index = 0; index < count; index++)
+    append_node(body, nodes->items[index]);
+  *nodes = (Ctrees){nodes->items + count, nodes->count - count, 0};
+  context_hold(&body->kernel, &thread->end, rest, term_boolean(body->logic, false));
+  context_hold(&body->kernel, pool, rest, term_boolean(body->logic, true));
+  context_hold(&body->kernel, &par->fork.context, rest, term_boolean(body->logic, true));
+}
+
 static void run_allotted(Par *par) {
   Body *body = par->body;
   Term *never = term_boolean(body->logic, false);
@@ -235,6 +263,8 @@ static void run_allotted(Par *par) {
     par->threads[position] = run_thread(par, position, &offered);
     FOR_EACH (taken, par->threads[position].frame->inputs)
       context_hold(&body->kernel, &pool, taken, never);
+    if (body->has_failed && body->elaborator->keeps_going)
+      attempt_before_fork(par, &par->threads[position], &pool);
   }
   body->siblings = outer_siblings;
   body->prover.path = par->fork;

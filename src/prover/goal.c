@@ -182,26 +182,48 @@ static Holding *attempt_dynamically(Prover *prover, Term *assertion) {
   return step->outputs.items[0];
 }
 
-Proof prover_attempt(Prover *prover, Goal goal) {
-  Proof proof = {0};
-  prover->is_lenient = is_only_about_values(&prover->failure);
-  bool is_built = prover->is_lenient && try_goal(prover, goal, &proof);
-  prover->is_lenient = false;
-  if (is_built)
-    return proof;
+// The monitor finds values by matching cells, which tells it nothing of assertions and functions. Those that
+// the failed search found will do, unless they rest on steps that have been undone.
+static Term *usable_witness(const Failure *failure, Goal goal, size_t position, Arena *arena) {
+  const Variable *variable = goal.variables.items[position];
+  if (failure->witnesses.count != goal.variables.count ||
+      (variable->type->kind != TYPE_SLPROP && variable->type->kind != TYPE_FUNCTION))
+    return NULL;
+  Term *witness = failure->witnesses.items[position];
+  Variables mentioned = term_variables(arena, witness);
+  FOR_EACH (other, mentioned)
+    if (other->id > variable->id)
+      return NULL;
+  return witness->kind == TERM_ARBITRARY ? NULL : witness;
+}
+
+static Proof attempt_with_witnesses(Prover *prover, Goal goal, const Failure *failure) {
   Logic *logic = prover->logic;
-  proof = (Proof){.holding = attempt_dynamically(
-                      prover, term_quantify(logic, TERM_EXISTS, goal.variables, goal.assertion))};
+  Proof proof = {0};
+  Variables sought = {0};
   FOR_EACH (variable, goal.variables) {
-    Variable *witness = variable_create(logic, variable->name, variable->type, VARIABLE_GHOST);
-    prover_open_as(prover, &proof.holding, witness);
-    VECTOR_PUSH(prover->arena, proof.witnesses, witness->term);
+    Term *witness = usable_witness(failure, goal, variable_index, prover->arena);
+    if (!witness)
+      VECTOR_PUSH(prover->arena, sought,
+                  variable_create(logic, variable->name, variable->type, VARIABLE_GHOST));
+    VECTOR_PUSH(prover->arena, proof.witnesses, witness ? witness : VECTOR_LAST(sought)->term);
   }
   Term *instance = term_replace(logic, goal.assertion, goal.variables, proof.witnesses);
-  proof.holding = instance->kind == TERM_PURE
-                      ? NULL
-                      : reserve(prover, truth(prover), prover_conform(prover, proof.holding, instance));
+  Holding *found = attempt_dynamically(prover, term_quantify(logic, TERM_EXISTS, sought, instance));
+  FOR_EACH (variable, sought)
+    prover_open_as(prover, &found, variable);
+  if (instance->kind != TERM_PURE)
+    proof.holding = reserve(prover, truth(prover), prover_conform(prover, found, instance));
   return proof;
+}
+
+Proof prover_attempt(Prover *prover, Goal goal) {
+  Failure failure = prover->failure;
+  Proof proof = {0};
+  prover->is_lenient = is_only_about_values(&failure);
+  bool is_built = prover->is_lenient && try_goal(prover, goal, &proof);
+  prover->is_lenient = false;
+  return is_built ? proof : attempt_with_witnesses(prover, goal, &failure);
 }
 
 void prover_attempt_fact(Prover *prover, Term *fact) {
