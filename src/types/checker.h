@@ -8,7 +8,7 @@
 
 enum {
   MAXIMUM_TYPE_SIZE = 5000,        // Nodes in a type, written out without aliases.
-  MAXIMUM_TYPE_DEPTH = 250,        // Also of a chain of aliases, or of datatypes inside each other.
+  MAXIMUM_TYPE_DEPTH = 250,        // Also of a chain of aliases.
   MAXIMUM_UNFOLDED_SIZE = 1000000, // Nodes in a datatype, with the datatypes of its fields written out too.
 };
 
@@ -69,9 +69,9 @@ struct Summary {
   VECTOR(Mention) mentions;
   Summaries users;        // Those of the same module that mention it.
   uint32_t mention_kinds; // How the last of `users` mentions it, as a set of bits.
-  size_t component_size;
-  Summaries *cycle;  // The declarations whose meanings depend on each other, this among them; or NULL.
-  uint32_t position; // Scratch for graph algorithms.
+  size_t component_size;  // How many declarations share its `component`.
+  Summaries *cycle;       // The declarations whose meanings depend on each other, this among them; or NULL.
+  uint32_t position;      // Scratch for graph algorithms.
   bool is_queued;
 
   Usages *usages;       // One for each generic.
@@ -98,7 +98,7 @@ typedef struct {
   VECTOR(uint32_t) scope_ends; // By the id of a local, the offset at which it goes out of scope.
   uint32_t component_count;
   uint32_t suggestion_count;
-  bool has_broken_import; // An earlier module has an unsound interface.
+  bool has_broken_import; // An earlier module has an error outside the bodies of procedures.
 
   Module *module;
   Summaries declared; // Of the module, PCM members included; ordered by component once those are known.

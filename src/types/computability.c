@@ -14,8 +14,7 @@ typedef struct {
   const Expr *upper;
 } Inequality;
 
-// What a case that decides a quantifier has to satisfy: a counterexample to `forall`, or a witness of
-// `exists`.
+// What a counterexample to `forall`, or a witness of `exists`, has to satisfy.
 typedef struct {
   Checker *checker;
   Locals hidden; // The variable in question, and those that are bound inside it.
@@ -112,19 +111,24 @@ typedef struct {
   bool has_changed;
 } Computation;
 
-static void note_uncomputable(Computation *computation, Span span, const char *what,
-                              const Declaration *cause) {
+// `cause` is the function that `expr` would run, or NULL if `expr` is itself a quantifier or `included`.
+static void note_uncomputable(Computation *computation, const Expr *expr, const Declaration *cause) {
   Checker *checker = computation->walker.checker;
   if (computation->passes_on) {
     computation->has_changed |= !checker->current->is_uncomputable;
     checker->current->is_uncomputable = true;
     return;
   }
-  Diagnostic *error = REJECT(checker, CODE_GHOST, span, "%s cannot be computed", what);
-  if (cause)
+  Diagnostic *error;
+  if (cause) {
+    error = REJECT(checker, CODE_GHOST, expr->span, "`%s` cannot be computed", cause->name);
     diagnostic_label(error, cause->name_span, "uses `included` or an unbounded quantifier");
-  else if (*what != '`')
+  } else if (expr->kind == EXPR_CALL_BUILTIN) {
+    error = REJECT(checker, CODE_GHOST, expr->span, "`included` cannot be computed");
+  } else {
+    error = REJECT(checker, CODE_GHOST, expr->span, "an unbounded quantifier cannot be computed");
     diagnostic_remark(error, "help", "bound each variable, as in `forall i :: 0 <= i && i < n ==> ...`");
+  }
   diagnostic_remark(error, "note", "it may appear in assertions, and in lemmas whose contracts own nothing");
 }
 
@@ -145,19 +149,17 @@ static void compute_expr(Walker *walker, Expr *expr) {
     return;
   }
   if ((expr->kind == EXPR_FORALL || expr->kind == EXPR_EXISTS) && !is_bounded(checker, expr)) {
-    note_uncomputable(computation, expr->span, "an unbounded quantifier", NULL);
+    note_uncomputable(computation, expr, NULL);
     return;
   }
   if (is_builtin && expr->builtin == BUILTIN_INCLUDED)
-    note_uncomputable(computation, expr->span, "`included`", NULL);
+    note_uncomputable(computation, expr, NULL);
   Reach reach = reach_of(checker, expr, false);
   FOR_EACH (use, reach.generics)
     computation->has_changed |= note_usage(checker, use.type, use.members);
   FOR_EACH (function, reach.functions)
     if (summary_of(checker, function.declaration)->is_uncomputable) {
-      note_uncomputable(computation, expr->span,
-                        arena_format(checker->arena, "`%s`", function.declaration->name),
-                        function.declaration);
+      note_uncomputable(computation, expr, function.declaration);
       break;
     }
   walk_expr_parts(walker, expr);

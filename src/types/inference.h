@@ -115,7 +115,7 @@ bool unify_closure_shapes(Inference *inference, SourceType *found, SourceType *e
 
 // overloads.c
 
-void require_overload(Inference *inference, Constraint constraint);
+void require_overload(Inference *inference, Constraint use);
 
 // Gives an unknown subject the kind of type that is most usual for an overload.
 void assume_usual_kind(Inference *inference, Overload overload, SourceType *subject, Span span);

@@ -197,8 +197,8 @@ static void try_constraint(Inference *inference, Constraint *constraint) {
     give_up(inference, constraint);
 }
 
-void require_overload(Inference *inference, Constraint fields) {
-  Constraint *constraint = arena_copy(inference->arena, &fields, sizeof fields);
+void require_overload(Inference *inference, Constraint use) {
+  Constraint *constraint = arena_copy(inference->arena, &use, sizeof use);
   try_constraint(inference, constraint);
   if (!constraint->is_settled)
     VECTOR_PUSH(inference->arena, inference->constraints, constraint);

@@ -140,6 +140,10 @@ static void survey_mention(Survey *survey, const Expr *expr) {
                     arena_format(checker->arena, "the recursive predicate `%s`", declaration->name));
 }
 
+static bool is_variable(const Expr *expr) {
+  return is_path(expr) || expr->kind == EXPR_BINDER || expr->kind == EXPR_WILDCARD;
+}
+
 static Polarity operand_polarity(Checker *checker, const Expr *expr, size_t index) {
   switch (expr->kind) {
   case EXPR_BINARY:
@@ -167,11 +171,8 @@ static Polarity operand_polarity(Checker *checker, const Expr *expr, size_t inde
   case EXPR_FORALL:
   case EXPR_FUN:
     return POLARITY_POSITIVE;
-  case EXPR_POINTS_TO:
-    return is_path(operand_of(expr, index)) || operand_of(expr, index)->kind == EXPR_BINDER ||
-                   operand_of(expr, index)->kind == EXPR_WILDCARD
-               ? POLARITY_GUARDED // Nothing that holds an assertion is stored.
-               : POLARITY_NEGATIVE;
+  case EXPR_POINTS_TO: // Nothing that holds an assertion is stored, so a variable here is none.
+    return is_variable(operand_of(expr, index)) ? POLARITY_GUARDED : POLARITY_NEGATIVE;
   default:
     return POLARITY_NEGATIVE;
   }
