@@ -46,7 +46,7 @@ typedef struct {
   Enclosure *enclosure;
   const char *exit_subject; // For messages: "this exit".
   const char *exit_source;  // "promised by `f`"
-  bool may_leak;
+  bool may_leak;            // At its exits, as `main` may.
 } Routine;
 
 // A stretch of the prover's log of uses.
@@ -135,7 +135,7 @@ void need_fact(Body *body, Term *fact, Need need);
 // For the obligations of an assertion, which are proved without steps. `values` may be NULL.
 void need_obligations(Body *body, Obligations obligations, const Substitution *values);
 
-// Drops all that is owned but `kept`, with a warning for each cell that is lost.
+// Drops all that is owned but `kept`, with a warning for each cell that is lost unless `place` is NULL.
 void drop_rest(Body *body, const Holding *kept, Span span, const char *place);
 
 // Records an error that has been reported, and that leaves no tree.

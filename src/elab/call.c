@@ -248,7 +248,7 @@ Term *perform_call(Body *body, const Callee *callee, Ctree *call, const Finish *
     return call->result->term;
   if (can_be_tail_call(body, callee, call, finish)) {
     call->is_tail = true;
-    drop_rest(body, call->inputs.items[0], call->span, "this last call");
+    drop_rest(body, call->inputs.items[0], call->span, body->routine->may_leak ? NULL : "this last call");
     append_leaf(body, call);
     return call->result->term;
   }

@@ -28,65 +28,72 @@ static void report_refusal(Elaborator *elaborator, const Declaration *declaratio
   diagnostic_remark(error, "note", "this is a bug in steelc, and says nothing about the program");
 }
 
-static void elaborate_body(Elaborator *elaborator, Declaration *declaration, Elaborated *result, Scope scope,
-                           Obligations obligations, Hindsight *hindsight) {
+// One try at a function's body. What it has to say goes to a list of its own, since it may be tried again.
+static Body *try_body(Elaborator *elaborator, Declaration *declaration, Elaborated *result,
+                      Hindsight *hindsight) {
   Logic *logic = elaborator->logic;
   Arena *arena = logic_arena(logic);
-  Body body = {.elaborator = elaborator,
-               .result = result,
-               .declaration = declaration,
-               .logic = logic,
-               .arena = arena,
-               .kernel = {.logic = logic, .arena = arena, .solver = elaborator->solver, .is_building = true},
-               .scope = scope,
-               .hindsight = hindsight,
-               .diagnostics = elaborator->diagnostics};
-  body.prover = (Prover){.kernel = &body.kernel, .logic = logic, .arena = arena};
-  body.scope.obligations = NULL;
-  need_obligations(&body, obligations, NULL);
-  if (!declaration->body)
-    return;
-  body.is_trusted = declaration->is_trusted;
+  Body *body = ARENA_NEW(arena, Body);
+  *body =
+      (Body){.elaborator = elaborator,
+             .result = result,
+             .declaration = declaration,
+             .logic = logic,
+             .arena = arena,
+             .kernel = {.logic = logic, .arena = arena, .solver = elaborator->solver, .is_building = true},
+             .prover = {.kernel = &body->kernel, .logic = logic, .arena = arena},
+             .diagnostics = ARENA_NEW(arena, Diagnostics),
+             .hindsight = hindsight};
+  body->diagnostics->arena = elaborator->diagnostics->arena;
+  Obligations obligations = {0};
+  lower_procedure(elaborator->lowering, declaration, &body->scope, &obligations);
+  body->scope.obligations = NULL;
+  need_obligations(body, obligations, NULL);
+  body->is_trusted = declaration->is_trusted;
   Routine routine = {.exit_subject = arena_format(arena, "this exit from `%s`", declaration->name),
                      .exit_source = arena_format(arena, "promised by `%s`", declaration->name),
                      .may_leak = strcmp(declaration->name, "main") == 0};
   RoutineBody source = routine_of_block(declaration->body);
-  elaborate_routine(&body, result->procedure, routine, NULL, &source);
-  // What lowering reports, it reports only once, so that must not be thrown away.
-  hindsight->has_changed &= !body.is_abandoned;
-  result->is_unchecked = body.has_failed;
-  result->reorders_stars = body.prover.reorders_stars;
-  Refusal refusal = body.has_failed ? (Refusal){0} : body.kernel.refusal;
-  if (!body.has_failed && !hindsight->has_changed && !body.is_trusted && !refusal.reason &&
-      !logic_is_exhausted(logic))
-    refusal = kernel_validate(logic, elaborator->solver, result->procedure, NULL);
-  // A run cannot go on from half a tree, so a fault after a failed proof has to be told too.
-  if (body.has_failed && elaborator->keeps_going && !body.is_abandoned)
-    refusal = body.kernel.refusal;
-  report_refusal(elaborator, declaration, refusal);
+  if (declaration->body)
+    elaborate_routine(body, result->procedure, routine, NULL, &source);
+  return body;
+}
+
+static Refusal judge(const Body *body) {
+  // A run cannot go on from half a tree, so there a fault after a failed proof has to be told too.
+  if (body->has_failed)
+    return body->elaborator->keeps_going && !body->is_abandoned ? body->kernel.refusal : (Refusal){0};
+  if (body->is_trusted || body->kernel.refusal.reason || logic_is_exhausted(body->logic))
+    return body->kernel.refusal;
+  return kernel_validate(body->logic, body->elaborator->solver, body->result->procedure, NULL);
+}
+
+static void elaborate_body(Elaborator *elaborator, Declaration *declaration, Elaborated *result) {
+  Hindsight hindsight = {0};
+  Body *body = NULL;
+  solver_set_viewpoint(elaborator->solver, (Viewpoint){declaration->module->file, NO_HORIZON});
+  do {
+    hindsight = (Hindsight){.revisions = hindsight.revisions};
+    body = try_body(elaborator, declaration, result, &hindsight);
+  } while (hindsight.has_changed && !body->is_abandoned);
+  FOR_EACH (diagnostic, body->diagnostics->list)
+    VECTOR_PUSH(elaborator->diagnostics->arena, elaborator->diagnostics->list, diagnostic);
+  result->is_unchecked = body->has_failed;
+  result->reorders_stars = body->prover.reorders_stars;
+  report_refusal(elaborator, declaration, judge(body));
 }
 
 static void elaborate_function(Elaborator *elaborator, Declaration *declaration, Elaborated *result) {
-  Scope scope;
-  Obligations obligations = {0};
   size_t reported = elaborator->diagnostics->list.count;
-  result->procedure = lower_procedure(elaborator->lowering, declaration, &scope, &obligations);
+  result->procedure = lower_procedure(elaborator->lowering, declaration, NULL, NULL);
   bool is_rejected = declaration->has_errors || elaborator->diagnostics->list.count > reported;
   result->has_trust = declaration->is_trusted;
   if (declaration->is_trusted)
     report(elaborator->diagnostics, SEVERITY_NOTE, CODE_TRUSTED, declaration->name_span,
            "the contract of the %s `%s` is taken on trust",
            declaration->library ? "foreign action" : "trusted action", declaration->name);
-  if (is_rejected)
-    return;
-  solver_set_viewpoint(elaborator->solver, (Viewpoint){declaration->module->file, NO_HORIZON});
-  Hindsight hindsight = {0};
-  reported = elaborator->diagnostics->list.count;
-  do {
-    elaborator->diagnostics->list.count = reported;
-    hindsight = (Hindsight){.revisions = hindsight.revisions};
-    elaborate_body(elaborator, declaration, result, scope, obligations, &hindsight);
-  } while (hindsight.has_changed);
+  if (!is_rejected)
+    elaborate_body(elaborator, declaration, result);
 }
 
 static void verify_logic(Elaborator *elaborator, Declaration *declaration) {

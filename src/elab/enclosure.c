@@ -86,7 +86,7 @@ void elaborate_return(Body *body, Term *value, Span span) {
     Need need = {.span = span, .subject = body->routine->exit_subject, .source = body->routine->exit_source};
     Holding *postcondition = need_postcondition(body, contract, value, need);
     VECTOR_PUSH(body->arena, node->inputs, postcondition);
-    drop_rest(body, postcondition, span, "this exit");
+    drop_rest(body, postcondition, span, body->routine->may_leak ? NULL : "this exit");
   }
   append_leaf(body, node);
   end_jump(body, jump);

@@ -139,7 +139,7 @@ void drop_rest(Body *body, const Holding *kept, Span span, const char *place) {
   if (is_stopped(body))
     return;
   body->prover.span = span;
-  bool warns = !body->routine->may_leak && !body->has_failed && !body->declaration->module->is_library;
+  bool warns = place && !body->has_failed && !body->declaration->module->is_library;
   OwnedList rest = context_linear(body->arena, context_of(body));
   FOR_EACH (owned, rest) {
     if (owned->holding == kept)

@@ -266,6 +266,7 @@ bool absorb_computed(Prover *prover, Owned *owned) {
 bool learn_deeply(Prover *prover, Term *question) {
   Facts *known = prover->path.context.facts;
   compare_mentioned(prover, question);
+  compare_in_threes(prover);
   OwnedList others = context_others(prover->arena, &prover->path.context);
   FOR_EACH (owned, others)
     if (!is_reserved(prover, owned->holding) && find_owned(prover, owned->holding) == owned)

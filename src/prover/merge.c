@@ -5,6 +5,7 @@
 enum {
   MOST_EAGERLY_COMPARED = 24,
   MOST_LAZILY_COMPARED = 64,
+  MOST_COMPARED_IN_THREES = 8,
 };
 
 Holding *gather(Prover *prover, Term *guard, Holding *left, Holding *right) {
@@ -171,6 +172,34 @@ void compare_mentioned(Prover *prover, Term *question) {
   FOR_EACH (cell, chosen)
     for (size_t earlier = 0; earlier < cell_index; earlier++)
       compare(prover, chosen.items[earlier], cell);
+}
+
+void compare_in_threes(Prover *prover) {
+  Logic *logic = prover->logic;
+  OwnedList cells = context_cells(prover->arena, &prover->path.context);
+  OwnedList shares = {0};
+  FOR_EACH (cell, cells)
+    if (is_fractional_cell(cell->holding->assertion) && !is_whole(prover, cell->holding->assertion) &&
+        !is_borrowed(prover, cell->holding))
+      VECTOR_PUSH(prover->arena, shares, cell);
+  if (shares.count < 3 || shares.count > MOST_COMPARED_IN_THREES)
+    return;
+  FOR_EACH (second, shares)
+    for (size_t index = 0; index < second_index; index++) {
+      Owned *first = shares.items[index];
+      Term *address = address_of(first->holding->assertion);
+      if (address->type != address_of(second->holding->assertion)->type)
+        continue;
+      Term *aliases = term_equal(logic, address, address_of(second->holding->assertion));
+      Term *guard = term_and(logic, term_and(logic, first->guard, second->guard), aliases);
+      if (is_impossible(prover, guard, EFFORT_QUICK))
+        continue;
+      Checkpoint before = prover_checkpoint(prover);
+      Owned *sum = find_owned(prover, gather(prover, guard, first->holding, second->holding));
+      for (size_t third = second_index + 1; third < shares.count && sum; third++)
+        compare(prover, sum, shares.items[third]);
+      wrap_hypothetical(prover, &before, STEP_LEARN);
+    }
 }
 
 void prover_tidy(Prover *prover, const Context *before) {

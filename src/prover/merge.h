@@ -13,3 +13,6 @@ Holding *gather(Prover *prover, Term *guard, Holding *left, Holding *right);
 // owned it waits until a failed question mentions them.
 void compare_with_others(Prover *prover, Holding *cell);
 void compare_mentioned(Prover *prover, Term *question);
+
+// Learns what follows if two shares are of one cell, for a third that may be of it too.
+void compare_in_threes(Prover *prover);
