@@ -46,7 +46,9 @@ static void push(Smt *smt) {
   VECTOR_PUSH(smt->arena, smt->saved, smt->scope);
   if (smt->has_failed)
     return;
+  watchdog_arm(smt->watchdog, smt->solver, SHORTEST_TIMEOUT_MS);
   Z3_solver_push(smt->z3, smt->solver);
+  watchdog_disarm(smt->watchdog);
   smt->has_failed = Z3_get_error_code(smt->z3) != Z3_OK;
 }
 
@@ -172,7 +174,9 @@ static void end_query(Smt *smt, size_t level) {
 Verdict smt_prove(Smt *smt, Viewpoint viewpoint, Facts *facts, Term *goal, uint64_t budget) {
   size_t level = begin_query(smt, viewpoint, facts, goal);
   Answer first = attempt(smt, budget);
-  bool is_proved = first == ANSWER_UNSATISFIABLE || is_proved_later(smt, budget);
+  // Adding to a search that is already too long seldom shortens it, but a fact may spare it some arithmetic.
+  bool has_hope = first != ANSWER_EXHAUSTED || smt->scope.is_nonlinear;
+  bool is_proved = first == ANSWER_UNSATISFIABLE || (has_hope && is_proved_later(smt, budget));
   end_query(smt, level);
   if (is_proved && !logic_is_exhausted(smt->logic))
     return VERDICT_PROVED;

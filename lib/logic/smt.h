@@ -3,6 +3,10 @@
 
 #include "logic/solver.h"
 
+// Parts of Z3 heed no limit and cannot be interrupted. If a call is still running half a minute after its
+// time was up, this signal is raised, from another thread, so that the embedding program can say so and exit.
+#define SIGNAL_SOLVER_STUCK SIGXCPU
+
 typedef struct Smt Smt;
 
 Smt *smt_create(Logic *logic);

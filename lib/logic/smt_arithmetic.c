@@ -2,7 +2,9 @@
 #include "logic/smt_context.h"
 
 enum {
-  MOST_COMPARED_PRODUCTS = 4
+  MOST_COMPARED_PRODUCTS = 4,
+  // Z3 multiplies out powers and numerals however long that takes, so a product beyond this is uninterpreted.
+  HIGHEST_DEGREE = 512,
 };
 
 static bool is_number(Term *term) {
@@ -30,7 +32,30 @@ static void compare_products(Smt *smt, Term *product, Z3_ast formula) {
   smt_defer(smt, &smt->scope.products, (struct Deferred){.term = product, .formula = formula});
 }
 
+// As a polynomial, looking through variables that the facts define. Each word of a numeral counts as a
+// factor.
+static size_t degree_of(Smt *smt, Term *term) {
+  if (is_number(term))
+    return mpz_size(mpq_numref(term->number)) + mpz_size(mpq_denref(term->number)) - 1;
+  const size_t *known = trie_get(smt->scope.degrees, term->id);
+  if (known)
+    return *known;
+  Term *definition =
+      term->kind == TERM_VARIABLE ? trie_get(smt->scope.definitions, term->variable->id) : NULL;
+  size_t degree = definition ? degree_of(smt, definition) : term->kind != TERM_MULTIPLY;
+  FOR_EACH (operand, term->operands) {
+    size_t part = degree_of(smt, operand);
+    degree = term->kind == TERM_MULTIPLY ? degree + part : part > degree ? part : degree;
+  }
+  degree = degree > HIGHEST_DEGREE ? HIGHEST_DEGREE + 1 : degree;
+  smt->scope.degrees =
+      trie_put(smt->arena, smt->scope.degrees, term->id, arena_copy(smt->arena, &degree, sizeof degree));
+  return degree;
+}
+
 Z3_ast smt_product(Smt *smt, Term *product) {
+  if (degree_of(smt, product) > HIGHEST_DEGREE)
+    return smt_opaque(smt, NULL, TERM_MULTIPLY, (Types){0}, product->operands, product->type);
   Z3_ast formula = smt_operate(smt, OPERATOR_MULTIPLY, smt_translate_all(smt, product->operands));
   if (is_number(term_operand(product, 0)) || is_number(term_operand(product, 1)))
     return formula;

@@ -35,6 +35,7 @@ typedef struct {
   Facts *facts;
   Trie *translations;    // By term id.
   Trie *definitions;     // A term that the facts equate with a variable, by the variable's id.
+  Trie *degrees;         // Of numeric terms, by id.
   Trie *marks;           // See `smt_mark`.
   Deferred *theories;    // Terms that stand for the types at which a theory is in use.
   Deferred *calls;       // Those that ran out of fuel.
@@ -128,6 +129,10 @@ Z3_solver smt_copy_solver(Smt *smt, Engine engine);
 Answer smt_check(Smt *smt, Z3_solver solver, uint64_t budget);
 
 // ---- smt_watchdog.c
+
+enum {
+  SHORTEST_TIMEOUT_MS = 3000
+};
 
 Watchdog *watchdog_create(Arena *arena, Z3_context z3);
 void watchdog_destroy(Watchdog *watchdog);

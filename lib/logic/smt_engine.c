@@ -16,7 +16,6 @@ enum {
   OLDER_ARITHMETIC = 2,
   NEWER_ARITHMETIC = 6,
   // The wall-clock limit is there for the loops in Z3 that do not count their steps.
-  SHORTEST_TIMEOUT_MS = 3000,
   STEPS_PER_MS = 500,
   CONTEXT_HEAP_SIZE = 30 << 20,
   HUGE_PAGE_SIZE = 2 << 20,

@@ -124,7 +124,9 @@ Z3_ast smt_universal(Smt *smt, Universal universal) {
 void smt_assert(Smt *smt, Z3_ast formula) {
   if (smt->has_failed)
     return;
+  watchdog_arm(smt->watchdog, smt->solver, SHORTEST_TIMEOUT_MS);
   Z3_solver_assert(smt->z3, smt->solver, formula);
+  watchdog_disarm(smt->watchdog);
   smt->has_failed = Z3_get_error_code(smt->z3) != Z3_OK;
 }
 

@@ -7,7 +7,7 @@
 
 enum {
   FUEL = 1,
-  MOST_UNFOLDINGS = 1500,       // For one fact or goal.
+  MOST_UNFOLDINGS = 400,        // For one fact or goal.
   MOST_FURTHER_UNFOLDINGS = 64, // For one more attempt at a goal.
   DEEPEST_INLINING = 64,
 };
@@ -91,8 +91,10 @@ static void describe_call(Smt *smt, Term *call) {
   FOR_EACH (argument, call->operands)
     if (smt_is_huge(argument))
       return;
-  if (!smt_may_unfold(smt))
+  if (!smt_may_unfold(smt)) {
+    smt_defer(smt, &smt->scope.calls, (struct Deferred){.term = call});
     return;
+  }
   Term *precondition = precondition_of(smt, call);
   if (term_is_false(precondition))
     return;

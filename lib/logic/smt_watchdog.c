@@ -8,6 +8,7 @@
 
 enum {
   TICK_MS = 200,
+  TICKS_OF_GRACE = 150,
   STACK_SIZE = 256 * 1024,
 };
 
@@ -19,8 +20,8 @@ struct Watchdog {
   pthread_cond_t dismissal;
   // The rest is guarded by the mutex.
   bool is_dismissed;
-  Z3_solver solver; // The one that is running, or NULL.
-  uint64_t ticks_left;
+  Z3_solver solver;   // The one that is at work, or NULL.
+  int64_t ticks_left; // Negative when it is late.
 };
 
 static struct timespec next_tick(void) {
@@ -36,10 +37,11 @@ static void *keep_watch(void *argument) {
   while (!watchdog->is_dismissed) {
     struct timespec tick = next_tick();
     pthread_cond_timedwait(&watchdog->dismissal, &watchdog->mutex, &tick);
-    if (watchdog->ticks_left > 0)
-      watchdog->ticks_left--;
-    if (watchdog->solver && watchdog->ticks_left == 0)
-      Z3_solver_interrupt(watchdog->z3, watchdog->solver);
+    if (!watchdog->solver || --watchdog->ticks_left > 0)
+      continue;
+    Z3_solver_interrupt(watchdog->z3, watchdog->solver);
+    if (watchdog->ticks_left == -TICKS_OF_GRACE)
+      raise(SIGNAL_SOLVER_STUCK);
   }
   pthread_mutex_unlock(&watchdog->mutex);
   return NULL;
@@ -75,14 +77,14 @@ void watchdog_destroy(Watchdog *watchdog) {
 void watchdog_arm(Watchdog *watchdog, Z3_solver solver, uint64_t milliseconds) {
   pthread_mutex_lock(&watchdog->mutex);
   watchdog->solver = solver;
-  watchdog->ticks_left = milliseconds / TICK_MS + 1;
+  watchdog->ticks_left = (int64_t)(milliseconds / TICK_MS) + 1;
   pthread_mutex_unlock(&watchdog->mutex);
 }
 
 bool watchdog_disarm(Watchdog *watchdog) {
   pthread_mutex_lock(&watchdog->mutex);
   watchdog->solver = NULL;
-  bool has_interrupted = watchdog->ticks_left == 0;
+  bool has_interrupted = watchdog->ticks_left <= 0;
   pthread_mutex_unlock(&watchdog->mutex);
   return has_interrupted;
 }

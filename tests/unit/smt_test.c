@@ -59,6 +59,14 @@ Test(smt, arithmetic) {
   PROVES("(=> (and (<= 0 j) (< j k) (<= 0 i) (< i n2)) (< (+ (* i k) j) (* n2 k)))");
 }
 
+Test(smt, repeated_squaring_is_not_multiplied_out) {
+  given("(= i0 3)");
+  for (int index = 0; index < 40; index++)
+    given(arena_format(logic_arena(logic), "(= i%d (* i%d i%d))", index + 1, index, index));
+  PROVES("(= i3 6561)");
+  cr_expect_neq(verdict_on("(< i40 0)"), VERDICT_PROVED);
+}
+
 Test(smt, indices_into_a_ring) {
   given("(< 1 n)");
   PROVES("(= (% (+ i n) n) (% i n))");
