@@ -3,6 +3,7 @@
 #pragma once
 
 #include "run/machine.h"
+#include "run/slot_set.h"
 
 // A slot of the running activation or, when negative, one of its code's constants.
 typedef int32_t Operand;
@@ -117,7 +118,20 @@ typedef enum {
   PROTOCOL_NEXT,
 } ProtocolPart;
 
-// The slots that one loop body or branch of a Par binds.
+typedef enum {
+  SLOT_CONCRETE,
+  SLOT_GHOST,
+  SLOT_CLAIM,
+  SLOT_KIND_COUNT,
+} SlotKind;
+
+typedef struct {
+  SlotKind kind;
+  bool is_input;  // An argument or a capture, which the call fills in.
+  Operand number; // What linking made of it.
+} Slot;
+
+// The slots that one loop body, conditional or branch of a Par binds.
 typedef struct {
   Operand first;
   Operand end;
@@ -131,9 +145,10 @@ typedef struct {
 typedef struct {
   Span span;
   const Code *code;
-  uint32_t id; // Of an instruction that an activation can wait at, which then has `live` too.
-  LiveSlots live;
-  uint32_t budget; // Numbers the instructions that evaluate ghost terms.
+  uint32_t id;        // Of an instruction that an activation can wait at, which then has `packed` too.
+  PackedSlots packed; // The live slots, as the compiler numbered them.
+  LiveSlots live;     // Made from `packed` when it is first asked for, since few runs ever do.
+  uint32_t budget;    // Numbers the instructions that evaluate ghost terms.
   const char *text;
   NextStep next; // Of a scheduling point.
 } Site;
@@ -192,6 +207,8 @@ struct Code {
   uint32_t input_count;            // The arguments go in the first slots.
   uint32_t slot_count;             // Rounded up to the size of its class.
   uint32_t size_class;
+  const Slot *slots; // As the compiler numbered them.
+  Image *image;
   Operands capture_slots; // Where a closure's captures go.
   bool is_library;        // Reports point at its caller.
   bool is_wand;           // Of a proof block.

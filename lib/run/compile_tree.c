@@ -105,11 +105,14 @@ static void compile_branch(Place place, const Ctree *node) {
     Instruction *test = emit_instruction(compiler, OP_REQUIRE, NO_OPERAND, condition, NO_OPERAND);
     test->site->text = "this condition has no value";
   }
+  Region *arms = open_region(compiler);
+  emit_clear(compiler, arms);
   emit_jump(compiler, OP_JUMP_UNLESS_SAME, otherwise, condition, constant_operand(compiler, VALUE_TRUE));
   compile_arm(place, node, true);
   emit_goto(compiler, end);
   emit_label(compiler, otherwise);
   compile_arm(place, node, false);
+  close_region(compiler, arms);
   emit_label(compiler, end);
 }
 

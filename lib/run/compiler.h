@@ -14,18 +14,6 @@ typedef enum {
   MODE_COUNT,
 } Mode;
 
-typedef enum {
-  SLOT_CONCRETE,
-  SLOT_GHOST,
-  SLOT_CLAIM,
-  SLOT_KIND_COUNT,
-} SlotKind;
-
-typedef struct {
-  SlotKind kind;
-  bool is_input; // An argument or a capture, which the call fills in.
-} Slot;
-
 typedef uint32_t Label;
 
 // A stretch of code that may not run, so that what it computes is available only inside it.
@@ -149,6 +137,6 @@ void propagate_copies(Compiler *compiler);
 void tidy_jumps(Compiler *compiler);
 void remove_dead_code(Compiler *compiler);
 
-// Fills in the lists that depend on what is live, and the `live` of each instruction that can be waited at.
+// Fills in the lists that depend on what is live, and the `packed` of each instruction that can be waited at.
 void record_live_slots(Compiler *compiler);
 void link_code(Compiler *compiler);

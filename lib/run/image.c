@@ -177,7 +177,25 @@ const Opened *image_open(Image *image, Term *quantifier) {
   return opened;
 }
 
+static LiveSlots list_live_slots(const Code *code, PackedSlots packed) {
+  SlotList members = packed_slots_list(code->image->arena, packed);
+  Operand *sorted = ARENA_ARRAY(code->image->arena, Operand, members.count);
+  uint32_t counts[SLOT_KIND_COUNT] = {0};
+  uint32_t total = 0;
+  for (SlotKind kind = 0; kind < SLOT_KIND_COUNT; kind++) {
+    FOR_EACH (member, members) {
+      if (code->slots[member].kind == kind) {
+        sorted[total++] = code->slots[member].number;
+        counts[kind]++;
+      }
+    }
+  }
+  return (LiveSlots){sorted, total, counts[SLOT_CONCRETE], counts[SLOT_CLAIM]};
+}
+
 const LiveSlots *instruction_live_slots(const Instruction *at) {
+  if (!at->site->live.slots && at->site->packed.count > 0)
+    at->site->live = list_live_slots(at->site->code, at->site->packed);
   return &at->site->live;
 }
 

@@ -40,7 +40,7 @@ static void place_instruction(Numbering *numbering, Instruction *instruction, Op
     instruction->list = renumber_list(numbering, instruction->list, instruction->count);
   Site *site = instruction->site = arena_copy(image->arena, instruction->site, sizeof(Site));
   if (instruction_waits(instruction)) {
-    site->live.slots = renumber_list(numbering, site->live.slots, site->live.count);
+
     VECTOR_PUSH(image->arena, image->waiting_points, instruction);
     site->id = image->waiting_points.count;
   }
@@ -109,6 +109,11 @@ void link_code(Compiler *compiler) {
   Operand sink = numbering.count++;
   for (size_t position = 0; position < count; position++)
     place_instruction(&numbering, &placed[position], sink);
+  for (size_t slot = 0; slot < compiler->slots.count; slot++)
+    compiler->slots.items[slot].number = numbering.numbers[slot] - 1;
+  code->slots =
+      arena_copy(compiler->image->arena, compiler->slots.items, compiler->slots.count * sizeof(Slot));
+  code->image = compiler->image;
   choose_size(code, (uint32_t)numbering.count);
   code->constants = place_constants(compiler);
   code->instructions = placed;

@@ -5,100 +5,52 @@
 // OP_CLEAR, so nothing else has to be cleared, and no value from an earlier round is ever part of a state.
 #include "run/compiler.h"
 
-#include <string.h>
-
-typedef uint64_t Word;
-enum {
-  WORD_BITS = 64
-};
-
 typedef struct {
   Compiler *compiler;
-  size_t word_count;
-  Word **at_labels;
-  Word *inputs;
-  Word *live; // After the instruction that the walk has come to.
-  Word *scratch;
+  Arena *arena;
+  PackedSlots *at_labels;
+  SlotSet inputs;
+  SlotSet live; // After the instruction that the walk has come to.
+  SlotSet scratch;
 } Liveness;
 
-static Word *new_set(const Liveness *liveness) {
-  return ARENA_ARRAY(liveness->compiler->arena, Word, liveness->word_count);
-}
-
-static bool has(const Word *set, Operand slot) {
-  return slot >= 0 && (set[slot / WORD_BITS] >> slot % WORD_BITS & 1);
-}
-
-static void add(Word *set, Operand slot) {
-  if (slot >= 0)
-    set[slot / WORD_BITS] |= (Word)1 << slot % WORD_BITS;
-}
-
-static void discard(Word *set, Operand slot) {
-  if (slot >= 0)
-    set[slot / WORD_BITS] &= ~((Word)1 << slot % WORD_BITS);
-}
-
-static bool add_all(const Liveness *liveness, Word *set, const Word *more) {
-  Word added = 0;
-  for (size_t word = 0; word < liveness->word_count; word++) {
-    added |= more[word] & ~set[word];
-    set[word] |= more[word];
-  }
-  return added != 0;
-}
-
-static Word *at_label(Liveness *liveness, Label label) {
-  if (!liveness->at_labels[label])
-    liveness->at_labels[label] = new_set(liveness);
-  return liveness->at_labels[label];
-}
-
-// The bits of one word for the slots below `end`.
-static Word bits_below(size_t word, Operand end) {
-  size_t start = word * WORD_BITS;
-  if ((size_t)end <= start)
-    return 0;
-  return (size_t)end - start >= WORD_BITS ? ~(Word)0 : ((Word)1 << (end - start)) - 1;
-}
-
-// The members of `set` that the region binds. The answer lasts until the next call.
-static Word *within(Liveness *liveness, const Word *set, const Region *region) {
-  for (size_t word = 0; word < liveness->word_count; word++)
-    liveness->scratch[word] = set[word] & ~liveness->inputs[word] & bits_below(word, region->end) &
-                              ~bits_below(word, region->first);
+// The live slots that the region binds. The answer lasts until the next call.
+static SlotSet live_within(Liveness *liveness, const Region *region) {
+  slot_set_select(liveness->scratch, liveness->live, region->first, region->end, liveness->inputs);
   return liveness->scratch;
 }
 
-// What a branch of a Par has to hand to its parent.
-static Word *handed_back(Liveness *liveness, const Region *branch) {
-  const Word *after = at_label(liveness, branch->after);
-  Word *handed = within(liveness, after, branch);
+// Of what the parent needs after a Par, keeps what this branch has to hand to it.
+static void keep_handed_back(Liveness *liveness, const Region *branch) {
+  slot_set_add_packed(liveness->live, liveness->at_labels[branch->after]);
+  SlotSet handed = live_within(liveness, branch);
   FOR_EACH (claim, branch->footprint)
-    if (has(after, claim))
-      add(handed, claim);
-  return handed;
+    if (slot_set_has(liveness->live, claim))
+      slot_set_add(handed, claim);
+  liveness->scratch = liveness->live;
+  liveness->live = handed;
 }
 
 static bool is_dead(const Liveness *liveness, const Instruction *instruction) {
   bool is_idle = instruction->opcode == OP_MOVE && instruction->result == instruction->a;
-  return instruction->opcode <= LAST_COMPUTATION && (is_idle || !has(liveness->live, instruction->result));
+  return instruction->opcode <= LAST_COMPUTATION &&
+         (is_idle || !slot_set_has(liveness->live, instruction->result));
 }
 
 // Makes `live` what is live once the instruction has run, wherever it goes next.
 static void follow(Liveness *liveness, const Instruction *instruction) {
   Opcode opcode = instruction->opcode;
   if (instruction_ends_flow(instruction))
-    memset(liveness->live, 0, liveness->word_count * sizeof(Word));
+    slot_set_clear(liveness->live);
   if (instruction_jumps(instruction))
-    add_all(liveness, liveness->live, at_label(liveness, instruction->label));
+    slot_set_add_packed(liveness->live, liveness->at_labels[instruction->label]);
   if (opcode == OP_EXIT)
-    add_all(liveness, liveness->live, handed_back(liveness, instruction->region));
+    keep_handed_back(liveness, instruction->region);
 }
 
 static void discard_results(Liveness *liveness, const Instruction *instruction) {
   for (size_t index = 0; index < ARRAY_LENGTH(instruction->results); index++)
-    discard(liveness->live, instruction->results[index]);
+    slot_set_remove(liveness->live, instruction->results[index]);
 }
 
 static bool reads_list(const Instruction *instruction) {
@@ -112,26 +64,26 @@ static void step_back(Liveness *liveness, const Instruction *instruction) {
   if (is_dead(liveness, instruction))
     return;
   discard_results(liveness, instruction);
-  if (instruction->opcode == OP_CLEAR) {
-    const Word *cleared = within(liveness, liveness->live, instruction->region);
-    for (size_t word = 0; word < liveness->word_count; word++)
-      liveness->live[word] &= ~cleared[word];
-  }
+  if (instruction->opcode == OP_CLEAR)
+    slot_set_subtract(liveness->live, live_within(liveness, instruction->region));
   for (size_t index = 0; index < ARRAY_LENGTH(instruction->operands); index++)
-    add(liveness->live, instruction->operands[index]);
+    slot_set_add(liveness->live, instruction->operands[index]);
   for (size_t index = 0; reads_list(instruction) && index < instruction->count; index++)
-    add(liveness->live, instruction->list[index]);
+    slot_set_add(liveness->live, instruction->list[index]);
 }
 
+// The caller destroys the arena.
 static Liveness solve(Compiler *compiler) {
-  Liveness liveness = {.compiler = compiler, .word_count = compiler->slots.count / WORD_BITS + 1};
-  liveness.at_labels = ARENA_ARRAY(compiler->arena, Word *, compiler->label_count + 1);
-  liveness.inputs = new_set(&liveness);
-  liveness.live = new_set(&liveness);
-  liveness.scratch = new_set(&liveness);
+  Arena *arena = arena_create();
+  Liveness liveness = {.compiler = compiler,
+                       .arena = arena,
+                       .at_labels = ARENA_ARRAY(arena, PackedSlots, compiler->label_count + 1),
+                       .inputs = slot_set_create(arena, compiler->slots.count),
+                       .live = slot_set_create(arena, compiler->slots.count),
+                       .scratch = slot_set_create(arena, compiler->slots.count)};
   FOR_EACH (slot, compiler->slots)
     if (slot.is_input)
-      add(liveness.inputs, (Operand)slot_index);
+      slot_set_add(liveness.inputs, (Operand)slot_index);
   for (bool has_changed = true; has_changed;) {
     has_changed = false;
     for (size_t position = compiler->instructions.count; position > 0; position--) {
@@ -139,7 +91,7 @@ static Liveness solve(Compiler *compiler) {
       follow(&liveness, instruction);
       step_back(&liveness, instruction);
       if (instruction->opcode == OP_LABEL)
-        has_changed |= add_all(&liveness, at_label(&liveness, instruction->label), liveness.live);
+        has_changed |= slots_repack(arena, &liveness.at_labels[instruction->label], liveness.live);
     }
   }
   return liveness;
@@ -148,14 +100,15 @@ static Liveness solve(Compiler *compiler) {
 static void keep_live_claims(Liveness *liveness, Instruction *guard) {
   uint32_t kept = 0;
   for (uint32_t index = 0; index < guard->count; index++)
-    if (has(at_label(liveness, guard->label), guard->list[index]))
+    if (packed_slots_has(liveness->at_labels[guard->label], guard->list[index]))
       guard->list[kept++] = guard->list[index];
   guard->count = kept;
 }
 
 // If the move only passes on what the instruction before it made, that can write to its target at once.
 static bool fold_move(const Liveness *liveness, const Instruction *move, Instruction *before) {
-  if (move->opcode != OP_MOVE || move->a < 0 || has(liveness->live, move->a) || instruction_jumps(before))
+  if (move->opcode != OP_MOVE || move->a < 0 || slot_set_has(liveness->live, move->a) ||
+      instruction_jumps(before))
     return false;
   for (size_t index = 0; index < ARRAY_LENGTH(before->results); index++)
     if (before->results[index] == move->result)
@@ -175,7 +128,8 @@ void remove_dead_code(Compiler *compiler) {
   size_t first_kept = instructions->count;
   for (size_t position = instructions->count; position > 0; position--) {
     Instruction instruction = instructions->items[position - 1];
-    if (instruction.opcode == OP_BUDGET && !has(at_label(&liveness, instruction.label), instruction.result)) {
+    if (instruction.opcode == OP_BUDGET &&
+        !packed_slots_has(liveness.at_labels[instruction.label], instruction.result)) {
       instruction.opcode = OP_JUMP;
       instruction.result = NO_OPERAND;
     }
@@ -189,37 +143,19 @@ void remove_dead_code(Compiler *compiler) {
     step_back(&liveness, &instruction);
   }
   *instructions = (Instructions){instructions->items + first_kept, instructions->count - first_kept, 0};
+  arena_destroy(liveness.arena);
 }
 
-static Operands members(const Liveness *liveness, const Word *set) {
-  Operands slots = {0};
-  for (size_t word = 0; word < liveness->word_count; word++)
-    for (Word bits = set[word]; bits != 0; bits &= bits - 1)
-      VECTOR_PUSH(liveness->compiler->arena, slots, (Operand)(word * WORD_BITS) + __builtin_ctzll(bits));
-  return slots;
-}
-
-static void set_list(const Liveness *liveness, Instruction *instruction, const Word *set) {
-  Operands slots = members(liveness, set);
+static void set_list(const Liveness *liveness, Instruction *instruction, PackedSlots packed) {
+  SlotList slots = packed_slots_list(liveness->compiler->arena, packed);
   instruction->list = slots.items;
   instruction->count = slots.count;
 }
 
-static void record_waiting(const Liveness *liveness, Instruction *instruction) {
-  const Compiler *compiler = liveness->compiler;
-  Operands slots = members(liveness, liveness->live);
-  Operands sorted = {0};
-  uint32_t counts[SLOT_KIND_COUNT] = {0};
-  for (SlotKind kind = 0; kind < SLOT_KIND_COUNT; kind++) {
-    FOR_EACH (slot, slots) {
-      if (compiler->slots.items[slot].kind == kind) {
-        VECTOR_PUSH(compiler->arena, sorted, slot);
-        counts[kind]++;
-      }
-    }
-  }
-  instruction->site->live =
-      (LiveSlots){sorted.items, sorted.count, counts[SLOT_CONCRETE], counts[SLOT_CLAIM]};
+static PackedSlots pack(Arena *arena, SlotSet set) {
+  PackedSlots packed = {0};
+  slots_repack(arena, &packed, set);
+  return packed;
 }
 
 bool instruction_waits(const Instruction *instruction) {
@@ -248,17 +184,18 @@ void record_live_slots(Compiler *compiler) {
     Opcode opcode = instruction->opcode;
     follow(&liveness, instruction);
     if (opcode == OP_CLEAR)
-      set_list(&liveness, instruction, within(&liveness, liveness.live, instruction->region));
+      set_list(&liveness, instruction, pack(liveness.arena, live_within(&liveness, instruction->region)));
     else if (opcode == OP_SPAWN)
-      set_list(&liveness, instruction, at_label(&liveness, instruction->label));
+      set_list(&liveness, instruction, liveness.at_labels[instruction->label]);
     else if (opcode == OP_EXIT)
-      set_list(&liveness, instruction, liveness.live);
+      set_list(&liveness, instruction, pack(liveness.arena, liveness.live));
     if (instruction_waits(instruction)) {
       discard_results(&liveness, instruction);
       if (opcode == OP_STEP || opcode == OP_STEP_IF_ATOMIC)
-        add(liveness.live, instruction->a);
-      record_waiting(&liveness, instruction);
+        slot_set_add(liveness.live, instruction->a);
+      instruction->site->packed = pack(compiler->image->arena, liveness.live);
     }
     step_back(&liveness, instruction);
   }
+  arena_destroy(liveness.arena);
 }

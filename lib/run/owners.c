@@ -26,7 +26,7 @@ static void add_invariant(Holders *holders, Value name) {
 
 static void add_activations(Holders *holders, const Thread *thread) {
   for (const Activation *activation = thread->top; activation; activation = activation->caller) {
-    const LiveSlots *live = &activation->at->site->live;
+    const LiveSlots *live = instruction_live_slots(activation->at);
     for (size_t index = live->count - live->claim_count; index < live->count; index++)
       if (value_is_object(activation->slots[live->slots[index]]))
         LIST_PUSH(*holders, ((Holder){thread, activation, NULL, activation->slots[live->slots[index]]}));

@@ -100,7 +100,7 @@ void propagate_copies(Compiler *compiler) {
       cancel_claim(&run, instruction);
     else if (opcode == OP_SELECT)
       cancel_select(compiler, instruction);
-    else if (opcode == OP_LABEL || opcode == OP_FORCE || opcode == OP_CLEAR || opcode == OP_JOIN)
+    else if (opcode == OP_LABEL || opcode == OP_FORCE || opcode == OP_JOIN)
       run.start = position + 1;
     for (size_t index = 0; index < ARRAY_LENGTH(instruction->results); index++)
       if (instruction->results[index] >= 0)
