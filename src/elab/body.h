@@ -71,7 +71,8 @@ typedef struct {
   Map mutable_locals; // From the id of each local that has been assigned to its Local.
   Ctrees open_frames; // The `frame` blocks, whose footprint is whatever else there is: `par` trims that.
   Hindsight *hindsight;
-  UseRange siblings; // What the earlier operands of the innermost `par` used.
+  const Expr *spawned; // The call of the `spawn` in hand.
+  UseRange siblings;   // What the earlier operands of the innermost `par` used.
   bool is_ghost;
   bool is_trusted; // Nothing is proved, and nothing is owned.
   bool has_failed;
@@ -123,7 +124,7 @@ typedef struct {
   DiagnosticCode code;  // Of a fact that fails; CODE_SYNTAX, the zero, stands for CODE_UNPROVED.
   Term *written;        // The assertion as it is declared, and what its variables stand for here, or NULL.
   const Substitution *arguments;
-  bool closes_invariant;
+  bool may_keep_share; // What is given up may come back only much later, or never.
 } Need;
 
 // After a failure these go on as if all were well when the elaborator keeps going, and otherwise stop the

@@ -98,7 +98,8 @@ Ctree *prepare_call(Body *body, const Callee *callee, Terms arguments, Span span
                .source = arena_format(body->arena, "required by %s", callee->name),
                .written =
                    callee->procedure ? contract->precondition : resolve(kernel, contract->precondition),
-               .arguments = &substitution};
+               .arguments = &substitution,
+               .may_keep_share = body->spawned && body->spawned->span.start == span.start};
   Proof proof = need_goal(body, goal, need);
   size_t inferred = 0;
   FOR_EACH (argument, arguments)

@@ -120,7 +120,7 @@ void close_invariant(Body *body, Span span) {
       .subject = arena_format(body->arena, "closing the invariant `%s`", term_show(body->arena, open->name))};
   Ctree *node = new_action(body, ACTION_CLOSE, TERMS(open->name), span);
   node->is_ghost = true;
-  need.closes_invariant = true;
+  need.may_keep_share = true;
   VECTOR_PUSH(body->arena, node->inputs, need_goal(body, (Goal){.assertion = open->assertion}, need).holding);
   append_framed(body, node);
 }

@@ -19,8 +19,8 @@ Preferences hindsight_preferences(const Hindsight *hindsight, Span span) {
 }
 
 void hindsight_record(Hindsight *hindsight, const Prover *prover, const Checkpoint *before, Span span,
-                      bool closes_invariant) {
-  for (size_t index = before->demands; index < prover->demands.count && closes_invariant; index++)
+                      bool may_keep_share) {
+  for (size_t index = before->demands; index < prover->demands.count && may_keep_share; index++)
     if (!prover->demands.items[index].share)
       VECTOR_PUSH(prover->arena, hindsight->decisions,
                   ((Decision){.span = span, .address = prover->demands.items[index].address}));

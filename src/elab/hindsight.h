@@ -1,6 +1,7 @@
 // Some proofs involve a choice that can turn out wrong only later: how much of an unknown share to hand to an
-// invariant, and which side of a disjunction to prove. When a procedure fails for want of what such a choice
-// gave away, it is elaborated again with that one choice revised. Each is revised a bounded number of times.
+// invariant or a spawned thread, and which side of a disjunction to prove. When a procedure fails for want of
+// what such a choice gave away, it is elaborated again with that one choice revised. Each is revised a
+// bounded number of times.
 //
 // Keeping half of every unknown share from the start would be simpler, but would halve shares in every round
 // of a spin loop, so that no state ever repeated.
@@ -18,7 +19,7 @@ Preferences hindsight_preferences(const Hindsight *hindsight, Span span);
 
 // Notes the choices that went into proving the goal at `span`, which the prover has done since `before`.
 void hindsight_record(Hindsight *hindsight, const Prover *prover, const Checkpoint *before, Span span,
-                      bool closes_invariant);
+                      bool may_keep_share);
 
 // Revises the latest choice that may be to blame for `prover->failure`, if there is one.
 void hindsight_revise(Hindsight *hindsight, Prover *prover, Effort effort);

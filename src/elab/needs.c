@@ -69,7 +69,7 @@ Proof need_goal(Body *body, Goal goal, Need need) {
   goal.preferences = hindsight_preferences(body->hindsight, need.span);
   Checkpoint before = prover_checkpoint(&body->prover);
   if (prove_or_revise(body, goal, &proof)) {
-    hindsight_record(body->hindsight, &body->prover, &before, need.span, need.closes_invariant);
+    hindsight_record(body->hindsight, &body->prover, &before, need.span, need.may_keep_share);
     return proof;
   }
   return note_failure(body, need, goal.variables) ? prover_attempt(&body->prover, goal)

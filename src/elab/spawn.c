@@ -46,6 +46,7 @@ static Ctree *add_thread(Body *body, Ctree *par, OwnedList owned_by_it, Span spa
 Term *elaborate_spawn(Body *body, Expr *block, size_t position) {
   Statement *spawn = block->statements.items[position];
   Callee callee;
+  body->spawned = spawn->value;
   Ctree *call = prepare_call_expr(body, spawn->value, &callee);
   if (!call)
     return no_value(body, block);

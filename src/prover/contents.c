@@ -74,24 +74,3 @@ bool may_contain(Prover *prover, Term *assertion, Term *atom) {
   Map visited = {0};
   return contains_within(prover, assertion, atom, &visited, DEEPEST_CONTAINMENT);
 }
-
-static bool is_freeable_whole(Prover *prover, Term *atom, Term *guard) {
-  if (atom->kind != TERM_POINTS_TO || share_of(atom) != whole_share(prover))
-    return false;
-  Type *type = address_of(atom)->type;
-  return type->kind == TYPE_REF && !type->is_ghost_address && !is_impossible(prover, guard, EFFORT_FULL);
-}
-
-bool prover_would_leak(Prover *prover, Owned *owned) {
-  Term *assertion = owned->holding->assertion;
-  // Only the owner of a whole array can free it, and slices are dropped all the time.
-  if (assertion->kind == TERM_ALLOCATED)
-    return !is_impossible(prover, owned->guard, EFFORT_FULL);
-  if (is_freeable_whole(prover, assertion, owned->guard))
-    return true;
-  Contents contents = assertion->kind == TERM_CALL ? contents_of(prover, assertion) : (Contents){0};
-  FOR_EACH (content, contents.atoms)
-    if (is_freeable_whole(prover, content.atom, term_and(prover->logic, owned->guard, content.condition)))
-      return true;
-  return false;
-}

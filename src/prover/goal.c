@@ -19,24 +19,29 @@ static void start_search(Prover *prover) {
   prover->flexible = (Map){0};
 }
 
-// If the search failed for want of a cell of which it had taken an unknown share, that was too greedy.
-static bool blame_greed(Prover *prover, const Checkpoint *before) {
+static bool may_be_for_want_of(Prover *prover, Term *address) {
   const Failure *failure = &prover->failure;
-  if ((failure->kind != FAILURE_MISSING && failure->kind != FAILURE_SHARE) ||
-      failure->needed->kind != TERM_POINTS_TO)
-    return false;
-  Term *address = address_of(failure->needed);
+  if (failure->kind == FAILURE_FACT)
+    return true;
+  return (failure->kind == FAILURE_MISSING || failure->kind == FAILURE_SHARE) &&
+         failure->needed->kind == TERM_POINTS_TO && address->type == address_of(failure->needed)->type &&
+         prover_asks(prover, failure->guard, term_equal(prover->logic, address, address_of(failure->needed)),
+                     EFFORT_SEARCH);
+}
+
+// Taking all there is for an unknown share was too greedy if the cell is needed again, or a fact bounds the
+// share.
+static bool blame_greed(Prover *prover, const Checkpoint *before) {
   bool has_blamed = false;
-  for (size_t index = before->demands; index < prover->demands.count; index++) {
-    Demand demand = prover->demands.items[index];
-    if (demand.share || demand.address->type != address->type ||
-        map_get(&prover->wanted_again, demand.address->id) ||
-        !prover_asks(prover, failure->guard, term_equal(prover->logic, demand.address, address),
-                     EFFORT_SEARCH))
-      continue;
-    map_put(prover->arena, &prover->wanted_again, demand.address->id, demand.address);
-    has_blamed = true;
-  }
+  Terms taken = {0};
+  for (size_t index = before->demands; index < prover->demands.count; index++)
+    if (!prover->demands.items[index].share)
+      VECTOR_PUSH(prover->arena, taken, prover->demands.items[index].address);
+  FOR_EACH (address, taken)
+    if (!map_get(&prover->wanted_again, address->id) && may_be_for_want_of(prover, address)) {
+      map_put(prover->arena, &prover->wanted_again, address->id, address);
+      has_blamed = true;
+    }
   return has_blamed;
 }
 

@@ -235,7 +235,8 @@ static bool invert(Unifier unifier, Term *pattern, Term *term) {
   case TERM_FIELD: {
     Term *record = term_operand(pattern, 0);
     return unifier.is_bold && is_unknown(record) &&
-           assign(unifier, record, constructed_of_unknowns(unifier, record->type, pattern->constructor));
+           assign(unifier, record, constructed_of_unknowns(unifier, record->type, pattern->constructor)) &&
+           match(unifier, pattern, term);
   }
   case TERM_CALL: {
     Term *body = pattern->function->is_recursive ? NULL : visible_body(unifier.prover, pattern);
