@@ -374,6 +374,9 @@ static bool join_array(Act *act) {
 }
 
 static bool act_on_cell(Act *act) {
+  const MachineHooks *hooks = &act->runner->machine.hooks;
+  if (hooks->use && cell_of(act->operands[0]))
+    hooks->use(hooks->context, cell_of(act->operands[0]), act->action);
   Runner *runner = act->runner;
   act->cell = cell_of(act->operands[0]);
   if (value_is_unknown(act->operands[0]) && runner_is_monitored(runner)) {

@@ -365,7 +365,7 @@ HOT Flow act(Cursor *cursor) {
 HOT Flow read_ref(Cursor *cursor) {
   Value address = first(cursor);
   const Cell *cell = value_object(address);
-  if (!value_is_object(address) || cell->is_freed ||
+  if (!value_is_object(address) || cell->is_freed || cursor->runner->is_watching ||
       (runner_is_monitored(cursor->runner) && !is_current(claim_as(third(cursor), CLAIM_POINTS_TO), cell)))
     return act(cursor);
   return give(cursor, cell->value);

@@ -58,7 +58,7 @@ MachineStatus machine_start(Machine *machine) {
   machine->status = MACHINE_RUNNING;
   runner->quiet = QUIET_ROUNDS;
   runner->fuel = WORK_PER_STEP;
-  runner->is_watching = machine->hooks.change != NULL;
+  runner->is_watching = machine->hooks.change || machine->hooks.use;
   make_runnable(runner, root);
   LIST_PUSH(runner->pending, root);
   settle(runner);
@@ -86,7 +86,7 @@ static bool take_checked_step(Runner *runner, Thread *thread) {
 MachineStatus machine_run(Machine *machine, Thread *thread, uint64_t limit) {
   Runner *runner = runner_of(machine);
   uint64_t stop_at = limit > UINT64_MAX - machine->steps ? UINT64_MAX : machine->steps + limit;
-  runner->is_watching = machine->hooks.change != NULL;
+  runner->is_watching = machine->hooks.change || machine->hooks.use;
   if (machine->image->level != MONITOR_FULL)
     take_steps(runner, thread, stop_at);
   else

@@ -114,6 +114,9 @@ typedef struct {
   // A `ref` argument is given as its contents and an array as a sequence, and the hook replaces those with
   // what the function left there. Returns NULL, or why the call could not be made, which fails the run.
   const char *(*foreign)(void *context, const Foreign *foreign, Value *arguments, Value *result);
+
+  // Told of every action on a cell, reads included, unless it is NULL.
+  void (*use)(void *context, const Cell *cell, ActionKind action);
 } MachineHooks;
 
 typedef struct {

@@ -172,7 +172,8 @@ bool leave_trusted(Runner *runner, Value postcondition, Value *claim) {
     note_contract(runner, procedure);
     return false;
   }
-  runner->is_watching = runner->trusted_depth > 0 || runner->machine.hooks.change;
+  runner->is_watching =
+      runner->trusted_depth > 0 || runner->machine.hooks.change || runner->machine.hooks.use;
   *claim = search.found;
   return true;
 }

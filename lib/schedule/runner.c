@@ -79,7 +79,8 @@ Run *run_create(const Executable *executable, RunOptions options) {
                .options = options,
                .watch = deadlock_watch(executable, options.max_states),
                .next_progress = PROGRESS_INTERVAL};
-  MachineHooks hooks = {run, on_print, on_sample, options.observer.change ? on_change : NULL, on_foreign};
+  MachineHooks hooks = {run,        on_print, on_sample, options.observer.change ? on_change : NULL,
+                        on_foreign, NULL};
   run->machine = machine_create(executable->image, hooks);
   run->machine->step_limit = options.max_steps;
   machine_start(run->machine);

@@ -9,6 +9,8 @@
 // For the search that shows an attempt to end in a deadlock. Most stop long before this, at some progress.
 #define SEARCH_WORK (1 << 18)
 #define SEARCH_WORK_PER_THREAD 1024
+#define SEARCH_WORK_PER_STEP 16
+#define MOST_SEARCH_WORK (1 << 24)
 
 typedef struct {
   const Executable *executable;
@@ -135,13 +137,19 @@ static bool improve_turns(Shortener *shortener) {
   return has_improved;
 }
 
+// A deadlock that took a run long to find is a large one.
+static uint64_t search_work_for(const Machine *failed) {
+  uint64_t work =
+      SEARCH_WORK + SEARCH_WORK_PER_THREAD * failed->thread_count + SEARCH_WORK_PER_STEP * failed->steps;
+  return work < MOST_SEARCH_WORK ? work : MOST_SEARCH_WORK;
+}
+
 void schedule_shorten(const Executable *executable, Schedule *schedule, const Machine *failed) {
   bool is_limit = schedule->end == SCHEDULE_REACHES_LIMIT ||
                   (schedule->end == SCHEDULE_FAILS && failed->failure.kind == FAILURE_LIMIT);
   if (is_limit || executable->linker)
     return;
-  Shortener shortener = {executable, &failed->failure, *schedule, 0,
-                         SEARCH_WORK + SEARCH_WORK_PER_THREAD * failed->thread_count};
+  Shortener shortener = {executable, &failed->failure, *schedule, 0, search_work_for(failed)};
   shortener.best.arena = arena_create();
   if (schedule->end == SCHEDULE_DEADLOCKS)
     remove_spinning(&shortener);

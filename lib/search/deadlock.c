@@ -13,17 +13,26 @@
 
 // The share of the run's steps that copying its state may take.
 #define STEPS_PER_COPY_WORK 16
+#define LEAST_COPY_WORK (1 << 15)
 #define STEPS_PER_THREAD 16
-#define COPY_WORK_PER_THREAD 64
+#define COPY_WORK_PER_THREAD 256
 
 #define WORK_PER_ROOT_OF_STEPS 8
+#define STEPS_PER_TURN_WORK 2
 #define WORK_PER_STEP_WHEN_STUCK 16
 
 DeadlockWatch deadlock_watch(const Executable *executable, uint64_t max_states) {
   return (DeadlockWatch){.executable = executable, .max_states = max_states, .next_probe = FIRST_PROBE};
 }
 
+static void forget_groups(DeadlockWatch *watch) {
+  if (watch->groups)
+    group_search_destroy(watch->groups);
+  watch->groups = NULL;
+}
+
 void deadlock_watch_free(DeadlockWatch *watch) {
+  forget_groups(watch);
   if (watch->stepper) {
     stepper_destroy(watch->stepper);
     arena_destroy(watch->arena);
@@ -47,16 +56,39 @@ static ValueStore *allow_work(DeadlockWatch *watch, uint64_t work) {
   ValueStore *values = snapshot_store_values(stepper_store(watch->stepper));
   values->work = 0;
   values->work_limit = work;
-
   return values;
 }
 
-static bool search_from(DeadlockWatch *watch, Snapshot start) {
-  SearchOptions options = {
-      .max_states = watch->max_states, .max_steps = UINT64_MAX, .stops_at_progress = true};
-  SearchResult result = explore(watch->arena, watch->stepper, start, options);
+typedef enum {
+  FINDING_DEADLOCK,
+  FINDING_NONE,
+  FINDING_NEEDS_WORK,
+} Finding;
+
+static SearchOptions search_options(const DeadlockWatch *watch) {
+  return (SearchOptions){.max_states = watch->max_states, .max_steps = UINT64_MAX, .stops_at_progress = true};
+}
+
+static Finding search_together(DeadlockWatch *watch, Snapshot start, uint64_t work) {
+  const ValueStore *values = allow_work(watch, work);
+  SearchResult result = explore(watch->arena, watch->stepper, start, search_options(watch));
   watch->path = result.path;
-  return result.verdict == SEARCH_DEADLOCK;
+  if (result.verdict == SEARCH_DEADLOCK)
+    return FINDING_DEADLOCK;
+  return value_store_is_exhausted(values) ? FINDING_NEEDS_WORK : FINDING_NONE;
+}
+
+// Spends `work` on all threads together and, if that is too little, as much again on groups of them.
+static Finding search_both_ways(DeadlockWatch *watch, const Machine *machine, Snapshot start, uint64_t work) {
+  Finding finding = search_together(watch, start, work);
+  if (finding != FINDING_NEEDS_WORK || machine->runnable.count == 1 ||
+      !ownership_is_proved(watch->executable->program))
+    return finding;
+  forget_groups(watch);
+  watch->groups = group_search_create(watch->executable);
+  return group_search_finds_deadlock(watch->groups, machine, search_options(watch), work, &watch->path)
+             ? FINDING_DEADLOCK
+             : finding;
 }
 
 // With many threads both the state and each step are dearer, so once they have all had some turns, more is
@@ -65,27 +97,53 @@ static uint64_t work_for_threads(const Machine *machine, uint64_t quiet) {
   return quiet >= STEPS_PER_THREAD * machine->thread_count ? COPY_WORK_PER_THREAD * machine->thread_count : 0;
 }
 
+// A search never stops among private steps, so those are taken first, for as long as they show nothing new.
+static bool looks_stuck(DeadlockWatch *watch, Snapshot state, Variety before, size_t thread_count) {
+  SnapshotStore *store = stepper_store(watch->stepper);
+  Variety copied = snapshot_store_variety(store);
+  for (size_t turn = 0; turn < thread_count; turn++) {
+    Transitions private = stepper_private(watch->stepper, state);
+    if (private.count == 0)
+      break;
+    Variety now = snapshot_store_variety(store);
+    if (private.items[0].kind != TRANSITION_MOVES || now.stacks > copied.stacks ||
+        now.contents > copied.contents)
+      return false;
+    state = private.items[0].target;
+  }
+  return snapshot_is_familiar(store, state, before);
+}
+
 bool deadlock_probe(DeadlockWatch *watch, const Machine *machine) {
   uint64_t quiet = machine->steps - watch->quiet_since;
   watch->next_probe = machine->steps + quiet;
   ValueStore *values =
-      allow_work(watch, LEAST_WORK + quiet / STEPS_PER_COPY_WORK + work_for_threads(machine, quiet));
+      allow_work(watch, LEAST_COPY_WORK + quiet / STEPS_PER_COPY_WORK + work_for_threads(machine, quiet));
   SnapshotStore *store = stepper_store(watch->stepper);
-  size_t variety = snapshot_store_variety(store);
+  Variety variety = snapshot_store_variety(store);
   Snapshot start = snapshot_of_run(store, machine);
   if (value_store_is_exhausted(values)) {
     deadlock_watch_free(watch);
     return false;
   }
-  bool looks_stuck = snapshot_store_variety(store) == variety;
-  uint64_t work =
-      looks_stuck ? quiet * WORK_PER_STEP_WHEN_STUCK : (uint64_t)sqrt((double)quiet) * WORK_PER_ROOT_OF_STEPS;
-  allow_work(watch, LEAST_WORK + work);
-  return search_from(watch, start);
+  uint64_t copy_work = values->work;
+  allow_work(watch, LEAST_WORK + quiet);
+  if (looks_stuck(watch, start, variety, machine->runnable.count))
+    return search_both_ways(watch, machine, start, LEAST_WORK + quiet * WORK_PER_STEP_WHEN_STUCK) ==
+           FINDING_DEADLOCK;
+  uint64_t work = LEAST_WORK + (uint64_t)sqrt((double)quiet) * WORK_PER_ROOT_OF_STEPS;
+  // The next probe can only find the run stuck if this one has seen where each thread goes.
+  uint64_t turns = copy_work * (machine->runnable.count - 1);
+  work += turns < quiet / STEPS_PER_TURN_WORK ? turns : quiet / STEPS_PER_TURN_WORK;
+  return search_together(watch, start, work) == FINDING_DEADLOCK;
 }
 
 bool deadlock_search(DeadlockWatch *watch, const Machine *machine, uint64_t work) {
   ValueStore *values = allow_work(watch, work);
   Snapshot start = snapshot_of_run(stepper_store(watch->stepper), machine);
-  return !value_store_is_exhausted(values) && search_from(watch, start);
+  Finding finding = value_store_is_exhausted(values) ? FINDING_NONE : FINDING_NEEDS_WORK;
+  // Either way of searching may be far quicker than the other, so they take turns.
+  for (uint64_t share = LEAST_WORK; share <= work && finding == FINDING_NEEDS_WORK; share *= 2)
+    finding = search_both_ways(watch, machine, start, share);
+  return finding == FINDING_DEADLOCK;
 }

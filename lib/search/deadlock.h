@@ -3,7 +3,7 @@
 // finished, failed or printed.
 #pragma once
 
-#include "search/explore.h"
+#include "search/groups.h"
 
 // Start one as `DeadlockWatch watch = deadlock_watch(executable, max_states);`.
 typedef struct {
@@ -12,6 +12,7 @@ typedef struct {
   uint64_t quiet_since; // The step at which the run last printed or called a foreign function.
   uint64_t next_probe;  // The step at which `deadlock_probe` is due.
   Stepper *stepper;     // Made on first need.
+  GroupSearch *groups;  // Or NULL.
   Arena *arena;
   Moves path; // After a deadlock is found: the way on to where each thread will stay.
 } DeadlockWatch;
@@ -25,5 +26,5 @@ void deadlock_note_progress(DeadlockWatch *watch, uint64_t step);
 // Whether the machine, which is running, was found to be in a deadlock. Sets the next probe.
 bool deadlock_probe(DeadlockWatch *watch, const Machine *machine);
 
-// The same, with a given amount of work. A unit of it takes about as long as a step.
+// The same, with at most a few times `work`. A unit of it takes about as long as a step.
 bool deadlock_search(DeadlockWatch *watch, const Machine *machine, uint64_t work);

@@ -77,16 +77,15 @@ static bool all_lead_forward(Search *search, uint32_t number, Transitions transi
 }
 
 // Moves are not stored, since only those along one path are ever wanted.
-static void add_move(Search *search, uint32_t parent, uint32_t child) {
-  State from = state_numbered(search, parent);
-  Transitions transitions = stepper_all(search->stepper, from.snapshot);
+static bool add_move(Search *search, State from, Transitions transitions, uint32_t child) {
   FOR_EACH (transition, transitions) {
     State target = state_after(search, from, &transition);
     if (transition.kind == TRANSITION_MOVES && tuples_find(&search->states, STATE_TUPLE(target)) == child) {
       VECTOR_PUSH(search->arena, search->result.path, transition.move);
-      return;
+      return true;
     }
   }
+  return false;
 }
 
 static void trace_path(Search *search, uint32_t end) {
@@ -94,8 +93,12 @@ static void trace_path(Search *search, uint32_t end) {
   WordVector states = {0};
   for (uint32_t state = end; state != 0; state = search->parents.items[state])
     VECTOR_PUSH(search->arena, states, state);
-  for (size_t index = states.count; index-- > 0;)
-    add_move(search, search->parents.items[states.items[index]], states.items[index]);
+  while (states.count > 0) {
+    uint32_t child = states.items[--states.count];
+    State from = state_numbered(search, search->parents.items[child]);
+    if (!add_move(search, from, stepper_private(search->stepper, from.snapshot), child))
+      add_move(search, from, stepper_all(search->stepper, from.snapshot), child);
+  }
 }
 
 // Gives the first open state its edges. Returns SEARCH_COMPLETE if the search is to go on.

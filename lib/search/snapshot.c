@@ -112,8 +112,8 @@ ValueStore *snapshot_store_values(SnapshotStore *store) {
   return &store->values;
 }
 
-size_t snapshot_store_variety(const SnapshotStore *store) {
-  return tuples_count(&store->stacks) + tuples_count(&store->contents);
+Variety snapshot_store_variety(const SnapshotStore *store) {
+  return (Variety){tuples_count(&store->stacks), tuples_count(&store->contents)};
 }
 
 // Where the result is kept, which holds NO_TUPLE if it has yet to be computed.
@@ -215,6 +215,22 @@ size_t tree_thread_count(const SnapshotStore *store, TreeId tree) {
 
 bool tree_has_private_step(const SnapshotStore *store, TreeId tree) {
   return store->tree_facts.items[tree].has_private_step;
+}
+
+bool snapshot_is_familiar(SnapshotStore *store, Snapshot snapshot, Variety variety) {
+  Tuple heap = tuples_get(&store->heaps, snapshot.heap);
+  for (size_t word = FIRST_CONTENTS_WORD; word < heap.count; word++)
+    if (heap.words[word] >= variety.contents)
+      return false;
+  words_assign(&store->numbers, TUPLE(snapshot.tree));
+  FOR_EACH (tree, store->numbers) {
+    Tuple tuple = tuples_get(&store->trees, tree);
+    if (tree != TREE_FINISHED && tuple.words[0] >= variety.stacks)
+      return false;
+    for (size_t word = 1; word < tuple.count; word++)
+      GROWABLE_PUSH(store->numbers, tuple.words[word]);
+  }
+  return true;
 }
 
 // Capturing.

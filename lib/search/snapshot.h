@@ -26,8 +26,16 @@ size_t snapshot_store_bytes(const SnapshotStore *store);
 // For its count of work. No snapshot that is made after that has passed its limit may be used.
 ValueStore *snapshot_store_values(SnapshotStore *store);
 
-// How many different stacks and contents of cells the store has seen.
-size_t snapshot_store_variety(const SnapshotStore *store);
+// How many different stacks and contents of cells a store has seen.
+typedef struct {
+  size_t stacks;
+  size_t contents;
+} Variety;
+
+Variety snapshot_store_variety(const SnapshotStore *store);
+
+// Whether the store had seen every stack and all the contents of the snapshot when it had this variety.
+bool snapshot_is_familiar(SnapshotStore *store, Snapshot snapshot, Variety variety);
 
 // Copies the state of a run, which can go on undisturbed.
 Snapshot snapshot_of_run(SnapshotStore *store, const Machine *machine);

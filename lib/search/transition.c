@@ -82,6 +82,15 @@ static const char *on_foreign(void *context, const Foreign *foreign, Value *argu
   return "a search for deadlock calls no foreign function";
 }
 
+static void on_use(void *context, const Cell *cell, ActionKind action) {
+  Stepper *stepper = context;
+  const Warden *warden = &stepper->options.warden;
+  uint32_t number = value_store_number(stepper->values, value_of_object(cell));
+  if (number != NO_TUPLE && !cell->class->is_ghost)
+    warden->uses(warden->context, VECTOR_LAST(stepper->path).position, number,
+                 action != ACTION_READ && action != ACTION_ARRAY_READ);
+}
+
 static uint32_t intern_printed(Stepper *stepper) {
   stepper->scratch.count = 0;
   words_push_bytes(&stepper->scratch, stepper->printed.bytes, stepper->printed.length);
@@ -96,9 +105,12 @@ Stepper *stepper_create(const Executable *executable, StepperOptions options) {
   stepper->linker = executable->linker;
   stepper->store = snapshot_store_create(executable->image);
   stepper->values = snapshot_store_values(stepper->store);
-  stepper->machine = machine_create(
-      executable->image,
-      (MachineHooks){.context = stepper, .print = on_print, .sample = on_sample, .foreign = on_foreign});
+  stepper->machine =
+      machine_create(executable->image, (MachineHooks){.context = stepper,
+                                                       .print = on_print,
+                                                       .sample = on_sample,
+                                                       .foreign = on_foreign,
+                                                       .use = options.warden.context ? on_use : NULL});
   stepper->step_limit = UINT64_MAX;
   stepper->arena = arena_create();
   stepper->printed.arena = stepper->arena;
@@ -203,6 +215,10 @@ static LocalEffect run_transition(Stepper *stepper, HeapId heap, uint32_t sample
   stepper->printed.length = 0;
   run_thread(stepper, thread, PRIVATE_STEPS + PRIVATE_STEPS_PER_WORD * (stepper->values->work - work_before));
 
+  const Warden *warden = &stepper->options.warden;
+  FOR_EACH (level, stepper->path)
+    if (warden->context && level.thread->status == THREAD_FINISHED)
+      warden->finishes(warden->context, level.position);
   *depth = changed_depth(stepper);
   LocalEffect effect = {.status = EFFECT_IS_KNOWN, .kind = TRANSITION_UNKNOWN, .steps = machine->steps};
   if (stepper->samples_left < 0) {
@@ -310,7 +326,8 @@ static Transitions find_transitions(Stepper *stepper, Snapshot from, bool only_p
                       (Level){.tree = child, .position = child_position(stepper, level->position, index)});
       continue;
     }
-    if (children.count == 0) {
+    const Warden *warden = &stepper->options.warden;
+    if (children.count == 0 && (!warden->context || warden->may_move(warden->context, level->position))) {
       add_transitions(stepper, from.heap, NO_SAMPLES);
       if (only_private)
         break;

@@ -59,10 +59,20 @@ typedef struct {
 } Transition;
 typedef VECTOR(Transition) Transitions;
 
+// Holds some threads still, and hears what the others do the first time that they do it.
+typedef struct {
+  void *context; // NULL when there is no warden.
+  bool (*may_move)(void *context, const ThreadPath *thread);
+  void (*uses)(void *context, const ThreadPath *thread, uint32_t cell,
+               bool is_write); // A concrete, canonical one.
+  void (*finishes)(void *context, const ThreadPath *thread);
+} Warden;
+
 typedef struct {
   bool reduces;       // Ownership is proved, and is to be used.
   bool remembers;     // Transitions are remembered, where the monitor allows.
   bool calls_foreign; // Foreign functions are called, and taken to depend only on their arguments.
+  Warden warden;
 } StepperOptions;
 
 typedef struct Stepper Stepper;
