@@ -102,14 +102,14 @@ static bool looks_stuck(DeadlockWatch *watch, Snapshot state, Variety before, si
   SnapshotStore *store = stepper_store(watch->stepper);
   Variety copied = snapshot_store_variety(store);
   for (size_t turn = 0; turn < thread_count; turn++) {
-    Transitions private = stepper_private(watch->stepper, state);
-    if (private.count == 0)
+    Transitions steps = stepper_private(watch->stepper, state);
+    if (steps.count == 0)
       break;
     Variety now = snapshot_store_variety(store);
-    if (private.items[0].kind != TRANSITION_MOVES || now.stacks > copied.stacks ||
+    if (steps.items[0].kind != TRANSITION_MOVES || now.stacks > copied.stacks ||
         now.contents > copied.contents)
       return false;
-    state = private.items[0].target;
+    state = steps.items[0].target;
   }
   return snapshot_is_familiar(store, state, before);
 }

@@ -14,6 +14,8 @@ void value_store_free(ValueStore *store) {
   tuples_free(&store->shapes);
   tuples_free(&store->addresses);
   tuples_free(&store->met);
+  tuples_free(&store->classes);
+  free(store->next_indices.items);
   free(store->facts.items);
   free(store->scratch.items);
 }
@@ -30,7 +32,8 @@ void value_store_begin(ValueStore *store, uint32_t owner) {
   store->newcomers.count = 0;
   store->parts.count = 0;
   store->owner = owner;
-  store->next_index = 0;
+  tuples_clear(&store->classes);
+  store->next_indices.count = 0;
   store->era++;
 }
 
@@ -102,12 +105,12 @@ static void add_object(ValueStore *store, Value object, StoredValue facts) {
   GROWABLE_PUSH(store->facts, facts);
 }
 
-static uint32_t name_cell(ValueStore *store, const Cell *cell, uint64_t index) {
+static uint32_t name_cell(ValueStore *store, const Cell *cell, uint32_t index) {
   const Object *header = &cell->identity.object;
   start_shape(store, header);
   GROWABLE_PUSH(store->scratch, header->count);
   GROWABLE_PUSH(store->scratch, store->owner);
-  words_push_wide(&store->scratch, index);
+  GROWABLE_PUSH(store->scratch, index);
   uint32_t number = intern_shape(store);
   if (number == store->objects.count) {
     Cell *named = heap_allocate(&(Heap){0}, cell->class, header->count - CELL_NAMED_VALUES);
@@ -122,10 +125,14 @@ static Value intern_cell(ValueStore *store, const Cell *cell) {
   store->work += cell->identity.object.count;
   if (value_store_is_exhausted(store))
     return VALUE_UNKNOWN;
+  // Each place that allocates counts for itself, so that cells which come and go rename no others.
+  uint32_t class = tuples_intern(&store->classes, ADDRESS_OF(value_of_object(cell->class)));
+  if (class == store->next_indices.count)
+    GROWABLE_PUSH(store->next_indices, 0);
   uint32_t number;
   do
-    number = name_cell(store, cell, store->owner == OWNER_RUN ? cell->identity.serial : store->next_index++);
-  while (store->facts.items[number].present == store->era && store->owner != OWNER_RUN);
+    number = name_cell(store, cell, store->next_indices.items[class]++);
+  while (store->facts.items[number].present == store->era);
   values_push(&store->newcomers, value_of_object(cell));
   values_push(&store->newcomers, store->objects.items[number]);
   return store->objects.items[number];

@@ -17,7 +17,7 @@ typedef struct {
   uint32_t present; // Of a cell: the last `era` in which its name was taken.
 } StoredValue;
 
-// The owner for cells that are named by their serials, because they come from a run.
+// The owner of the cells that are copied from a run.
 #define OWNER_RUN 0
 
 typedef struct {
@@ -37,7 +37,8 @@ typedef struct {
   Tuples met; // The addresses of other objects met since `value_store_begin`.
   Values replacements;
   uint32_t owner;
-  uint64_t next_index;
+  Tuples classes;          // Of the newcomers.
+  WordVector next_indices; // For each of those.
   uint32_t era;
   uint32_t visit;
   Values parts;

@@ -110,6 +110,11 @@ Test(run, a_deadlock_is_shown_at_the_users_calls) {
   }
 }
 
+Test(run, a_deadlock_is_found_soon_though_its_threads_allocate) {
+  Ending ending = STEELC(scratch, "run", "tests/programs/search/polling_deadlock.stl");
+  cr_expect_lt(strtol(after(ending.err, "error[deadlock]: after step "), NULL, 10), 100000);
+}
+
 Test(run, a_trace_shows_steps_and_changes_and_keeps_the_schedule) {
   const char *path = scratch_write(scratch, "test.stl", "fn main() {\n  let r = alloc(1);\n  r := 2;\n}\n");
   Ending ending = STEELC(scratch, "run", "--trace", path);
