@@ -44,7 +44,7 @@ Hole *phrase_lookup(Phrase phrase, const Variable *variable);
 bool phrase_evaluate(Runner *runner, Phrase phrase, Value *value);
 
 // The body of a closure, with its parameters unbound. The term is NULL if the value is unknown.
-Phrase phrase_of_closure(Value closure);
+Phrase phrase_of_closure(Value value);
 
 // The body of a quantifier.
 Phrase phrase_open(Runner *runner, Phrase quantifier, Hole *witness);

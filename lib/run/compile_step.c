@@ -39,6 +39,51 @@ static void emit_select(Compiler *compiler, Operand result, Operand condition, O
   select->variant = true;
 }
 
+static bool is_scattered(const Compiler *compiler, Term *assertion) {
+  const Image *image = compiler->image;
+  return image->level == MONITOR_FRAME && !image->program->reorders_stars && assertion &&
+         (assertion->kind == TERM_STAR || assertion->kind == TERM_EXISTS);
+}
+
+static Operand new_part(Compiler *compiler, Operand claim, OpaqueKind kind, size_t index) {
+  Operand part = new_slot(compiler, kind == CLAIM_EXISTS && index == CHOICE_MADE ? SLOT_GHOST : SLOT_CLAIM);
+  emit_part(compiler, part, claim, kind, index);
+  return part;
+}
+
+void scatter_claim(Compiler *compiler, Term *assertion, Operand claim, Operands *pieces) {
+  if (!is_scattered(compiler, assertion)) {
+    VECTOR_PUSH(compiler->arena, *pieces, claim);
+  } else if (assertion->kind == TERM_EXISTS) {
+    VECTOR_PUSH(compiler->arena, *pieces, new_part(compiler, claim, CLAIM_EXISTS, CHOICE_MADE));
+    scatter_claim(compiler, term_operand(assertion, 0), new_part(compiler, claim, CLAIM_EXISTS, CHOICE_BODY),
+                  pieces);
+  } else {
+    FOR_EACH (conjunct, assertion->operands)
+      scatter_claim(compiler, conjunct, new_part(compiler, claim, CLAIM_STAR, conjunct_index), pieces);
+  }
+}
+
+static Operand next_piece(Operands *pieces) {
+  pieces->count--;
+  return *pieces->items++;
+}
+
+Operand gather_pieces(Compiler *compiler, Term *assertion, Operands *pieces) {
+  if (!is_scattered(compiler, assertion))
+    return next_piece(pieces);
+  Operands parts = {0};
+  if (assertion->kind == TERM_EXISTS)
+    VECTOR_PUSH(compiler->arena, parts, next_piece(pieces));
+  FOR_EACH (operand, assertion->operands) {
+    Operand part = gather_pieces(compiler, operand, pieces);
+    VECTOR_PUSH(compiler->arena, parts, operand->kind == TERM_PURE ? NO_OPERAND : part);
+  }
+  Operand claim = new_slot(compiler, SLOT_CLAIM);
+  emit_claim(compiler, claim, assertion->kind == TERM_EXISTS ? CLAIM_EXISTS : CLAIM_STAR, parts);
+  return claim;
+}
+
 static void compile_goal(Compiler *compiler, const Step *step) {
   if (!step->term || term_is_true(reduce_term(compiler, step->term)))
     return;

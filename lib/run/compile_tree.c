@@ -10,7 +10,7 @@ typedef struct Enclosure {
   const struct Enclosure *outer;
   const Ctree *node;
   Label label;        // The head of a Loop, or the end of a Block.
-  Operands variables; // Of a Loop, followed by its claim.
+  Operands variables; // Of a Loop, followed by the pieces of its claim.
   Operand selector;   // Which way a Block or a spawning Par was left.
   const Region *branch;
   Continuations *continuations; // Of a spawning Par: what its parent goes on with after each Leave.
@@ -176,11 +176,16 @@ static void compile_call(Place place, const Ctree *node) {
     confirm_holdings(compiler, node->outputs);
 }
 
-// Gives a loop's variables and claim their next values, all at once.
-static void assign_loop(Place place, const Enclosure *loop, const Ctree *node) {
+static Term *invariant_of(const Ctree *loop) {
+  return loop->outputs.count > 0 ? loop->outputs.items[0]->assertion : NULL;
+}
+
+// What a Loop or Continue gives the loop's variables, and then the pieces of its claim. They are copies,
+// since all are assigned at once.
+static Operands next_round(Place place, const Ctree *loop, const Ctree *node) {
   Compiler *compiler = place.compiler;
   Operands values = {0};
-  FOR_EACH (variable, loop->node->variables) {
+  FOR_EACH (variable, loop->variables) {
     Operand value = compile_term(compiler, node->terms.items[variable_index], mode_for(variable, place.mode));
     Operand copy = value;
     if (value >= 0) {
@@ -189,7 +194,11 @@ static void assign_loop(Place place, const Enclosure *loop, const Ctree *node) {
     }
     VECTOR_PUSH(compiler->arena, values, copy);
   }
-  VECTOR_PUSH(compiler->arena, values, take_input(compiler, node, 0));
+  scatter_claim(compiler, invariant_of(loop), take_input(compiler, node, 0), &values);
+  return values;
+}
+
+static void assign_loop(Compiler *compiler, const Enclosure *loop, Operands values) {
   FOR_EACH (value, values)
     emit_move(compiler, loop->variables.items[value_index], value);
 }
@@ -197,14 +206,21 @@ static void assign_loop(Place place, const Enclosure *loop, const Ctree *node) {
 static void compile_loop(Place place, const Ctree *node) {
   Compiler *compiler = place.compiler;
   Enclosure loop = {.node = node, .label = new_label(compiler)};
-  FOR_EACH (variable, node->variables)
-    VECTOR_PUSH(compiler->arena, loop.variables, bind_variable_slot(compiler, variable));
-  VECTOR_PUSH(compiler->arena, loop.variables, bind_output(compiler, node, 0));
-  assign_loop(place, &loop, node);
+  Operands first = next_round(place, node, node);
+  FOR_EACH (value, first) {
+    Operand slot = value_index < node->variables.count
+                       ? bind_variable_slot(compiler, node->variables.items[value_index])
+                       : new_slot(compiler, value < 0 ? SLOT_CLAIM : compiler->slots.items[value].kind);
+    VECTOR_PUSH(compiler->arena, loop.variables, slot);
+  }
+  assign_loop(compiler, &loop, first);
   emit_label(compiler, loop.label);
   Region *round = open_region(compiler);
   emit_clear(compiler, round);
   emit_tick(place);
+  Operands pieces = {loop.variables.items + node->variables.count, first.count - node->variables.count, 0};
+  Operand claim = gather_pieces(compiler, invariant_of(node), &pieces);
+  emit_move(compiler, bind_output(compiler, node, 0), claim);
   compile_stretch(inside(place, &loop), node->children.items[0]);
   close_region(compiler, round);
 }
@@ -222,7 +238,7 @@ static void compile_jump(Place place, const Ctree *node) {
   while (target->node != node->target)
     target = target->outer;
   if (node->kind == CTREE_CONTINUE)
-    assign_loop(place, target, node);
+    assign_loop(place.compiler, target, next_round(place, target->node, node));
   else
     emit_move(place.compiler, target->selector, constant_operand(place.compiler, value_small(node->exit)));
   emit_goto(place.compiler, target->label);

@@ -124,6 +124,11 @@ void compile_steps(Compiler *compiler, Steps steps);
 // Under MONITOR_FULL, checks that the claims of these new holdings are what their assertions say.
 void confirm_holdings(Compiler *compiler, Holdings holdings);
 
+// A loop keeps the pieces of its invariant's claim, without the `exists` and `**` around them, so that a
+// round need not build what the next would take apart. `gather_pieces` uses them up from the front.
+void scatter_claim(Compiler *compiler, Term *assertion, Operand claim, Operands *pieces);
+Operand gather_pieces(Compiler *compiler, Term *assertion, Operands *pieces);
+
 // The claim that a node consumes at this position. In a trusted body there is none, so it is unknown.
 Operand take_input(Compiler *compiler, const Ctree *node, size_t position);
 Operand bind_output(Compiler *compiler, const Ctree *node, size_t position);

@@ -81,7 +81,9 @@ static bool breaks_frame(Runner *runner, const Touch *touch) {
   const Cell *cell = touch->cell;
   if (touch->is_free)
     return is_claimed_anywhere(cell);
-  if (cell->is_freed || !value_is_false(value_equal(touch->before, value_now(touch))))
+  // Closures cannot be compared, so putting another in the place of one is a change.
+  Value now = value_now(touch);
+  if (cell->is_freed || value_same(touch->before, now) || value_is_true(value_equal(touch->before, now)))
     return false;
   if (cell->class->kind == CELL_PCM)
     return !others_still_know(runner, cell);
