@@ -3,7 +3,7 @@
 #   make deps      install the packages that are missing     make install    under $(DESTDIR)$(PREFIX)
 #   make demo      check and run a sample                    make uninstall
 #   make test      the unit, command and program tests       make dist       the release tarball
-#   make lint      format, clang-tidy and man pages          make fuzz       libFuzzer, for $(FUZZ_SECONDS) each
+#   make lint      format, clang-tidy and man pages          make fuzz       libFuzzer, FUZZ_SECONDS a target
 
 BUILD ?= build
 PREFIX ?= /usr/local
@@ -20,6 +20,7 @@ LIBRARY_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(wildcard lib/*/*.c))
 PROGRAM_SOURCES = $(filter-out src/cli/main.c,$(wildcard src/*/*.c))
 PROGRAM_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(PROGRAM_SOURCES)) $(GENERATED_OBJECTS)
 TESTS = $(patsubst %.c,$(BUILD)/%,$(sort $(wildcard tests/*/*_test.c)))
+TEST_RUNS = $(TESTS:=.run)
 TEST_SUPPORT = $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
 ARCHIVES = $(BUILD)/libsteelc.a $(BUILD)/libsteel.a
 
@@ -95,7 +96,7 @@ $(GENERATED)/standard_modules.c $(GENERATED)/explanations.c: scripts/embed.sh
 
 # ---- Tests and checks
 
-.PHONY: test test-programs test-sanitized test-install lint fuzz
+.PHONY: test $(TEST_RUNS) test-programs test-sanitized test-install lint fuzz
 
 $(BUILD)/tests/%_test: $(BUILD)/tests/%_test.o $(BUILD)/libsupport.a $(ARCHIVES)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES) -lcriterion
@@ -107,18 +108,22 @@ export UBSAN_OPTIONS ?= halt_on_error=1:abort_on_error=1:print_stacktrace=1
 export STEELC = $(abspath $(BUILD)/steelc)
 
 test:
-	@echo "Building $(BUILD)/steelc and the tests"
-	@$(MAKE) -s $(SUBMAKE_FLAGS) all $(TESTS)
-	@failed=; for test in $(TESTS); do echo "$$test"; $$test || failed="$$failed $$test"; done; \
-	  if [ -n "$$failed" ]; then echo "Failed:$$failed"; exit 1; fi; echo "All tests passed."
+	@echo "Building $(BUILD)/steelc and running the tests"
+	@$(MAKE) -s -k --output-sync $(SUBMAKE_FLAGS) $(TEST_RUNS)
+	@echo "All tests passed."
+
+$(TEST_RUNS): %.run: % $(BUILD)/steelc
+	@echo $*
+	@$*
 
 test-programs: all $(BUILD)/tests/programs/programs_test
 	$(BUILD)/tests/programs/programs_test
 
-SANITIZED = CC=clang CFLAGS='-O1 -gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all $(1)'
+SANITIZED = CC=clang CFLAGS='-gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all $(1)'
 
+# Optimising instrumented code takes longer than it saves.
 test-sanitized:
-	@$(MAKE) $(SUBMAKE_FLAGS) test BUILD=$(BUILD)/sanitized $(call SANITIZED)
+	@$(MAKE) $(SUBMAKE_FLAGS) test BUILD=$(BUILD)/sanitized $(call SANITIZED,-O0)
 
 test-install: dist
 	sh tests/install_test.sh $(TARBALL)
@@ -142,7 +147,7 @@ $(BUILD)/tests/fuzz/%_fuzzer: $(BUILD)/tests/fuzz/%_fuzzer.o $(BUILD)/libsupport
 
 # New inputs, and any that fail, are kept beside each fuzzer. The programs are only read.
 fuzz:
-	@$(MAKE) -s $(SUBMAKE_FLAGS) $(FUZZERS) BUILD=$(BUILD)/fuzz $(call SANITIZED,-fsanitize=fuzzer-no-link)
+	@$(MAKE) -s $(SUBMAKE_FLAGS) $(FUZZERS) BUILD=$(BUILD)/fuzz $(call SANITIZED,-O1 -fsanitize=fuzzer-no-link)
 	for fuzzer in $(FUZZERS); do mkdir -p $$fuzzer.corpus && \
 	  $$fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -timeout=20 -artifact_prefix=$$fuzzer. \
 	    $$fuzzer.corpus tests/programs samples stdlib || exit 1; done

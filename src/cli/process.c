@@ -3,6 +3,8 @@
 #define _GNU_SOURCE
 #include "cli/process.h"
 
+#include "logic/smt.h"
+
 #include <gmp.h>
 #include <jansson.h>
 #include <pthread.h>
@@ -44,6 +46,11 @@ static void run_out_of_memory(int signal_number) {
   (void)signal_number;
   fflush(stdout);
   leave_with("error[limit]: the run ran out of memory, so there is no verdict\n", STATUS_NO_VERDICT);
+}
+
+static void solver_stuck(int signal_number) {
+  (void)signal_number;
+  leave_with("error[budget]: the solver ran far past its budget and could not be stopped\n", STATUS_REJECTED);
 }
 
 static void crashed(int signal_number) {
@@ -91,6 +98,7 @@ static void prepare_failures(void) {
   handle(SIGPIPE, SIG_IGN);
   handle(SIGXFSZ, SIG_IGN);
   handle(SIGNAL_OUT_OF_MEMORY, checker_out_of_memory);
+  handle(SIGNAL_SOLVER_STUCK, solver_stuck);
   mp_set_memory_functions(allocate_or_stop, reallocate_or_stop, NULL);
   json_set_alloc_funcs(allocate_or_stop, free);
 }
