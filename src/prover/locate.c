@@ -109,8 +109,19 @@ static bool covers(Prover *prover, Query query, Candidate candidate, Tier tier) 
   return is_shown(prover, query.guard, serves, tier == TIER_IDENTICAL ? TIER_QUICK : tier);
 }
 
+static Term *any_serves(Prover *prover, Candidates candidates) {
+  Term *any = term_boolean(prover->logic, false);
+  FOR_EACH (candidate, candidates)
+    any = term_or(prover->logic, any, term_and(prover->logic, candidate.owned->guard, candidate.match));
+  return any;
+}
+
 static Holdings covering(Prover *prover, Query query, Candidates candidates, Tier tier) {
   Holdings holdings = {0};
+  // Usually none does, and one question can tell that.
+  if (tier != TIER_IDENTICAL && candidates.count > 2 &&
+      !is_shown(prover, query.guard, any_serves(prover, candidates), tier))
+    return holdings;
   FOR_EACH (candidate, candidates) {
     if (!covers(prover, query, candidate, tier))
       continue;
@@ -118,7 +129,7 @@ static Holdings covering(Prover *prover, Query query, Candidates candidates, Tie
     // There is a choice to make only if it would teach us something.
     if (!query.atom->has_unknowns && !is_fractional_cell(query.atom))
       break;
-    if (is_fractional_cell(query.atom) && tier >= TIER_SEARCH)
+    if (is_fractional_cell(query.atom) && tier != TIER_IDENTICAL && !address_of(query.atom)->has_unknowns)
       break;
   }
   return holdings;
@@ -258,9 +269,7 @@ static Term *partial_cover(Prover *prover, Query query, Candidates candidates, T
 // When the wanted thing is known to be one of several, the condition that it is the first.
 static Term *one_of_several(Prover *prover, Query query, Candidates candidates) {
   Logic *logic = prover->logic;
-  Term *any = term_boolean(logic, false);
-  FOR_EACH (candidate, candidates)
-    any = term_or(logic, any, term_and(logic, candidate.owned->guard, candidate.match));
+  Term *any = any_serves(prover, candidates);
   if (candidates.count < 2 || any->has_quantifiers || !prover_asks(prover, query.guard, any, EFFORT_SEARCH))
     return NULL;
   FOR_EACH (candidate, candidates) {
@@ -291,6 +300,14 @@ static bool evidently_folds(Prover *prover, Query query) {
       return true;
   }
   return !owns_something && !query.atom->has_unknowns;
+}
+
+static bool has_same_subject(Term *atom, Candidates candidates) {
+  FOR_EACH (candidate, candidates)
+    if (have_same_head(atom, candidate.owned->holding->assertion) &&
+        term_operand(candidate.owned->holding->assertion, 0) == term_operand(atom, 0))
+      return true;
+  return false;
 }
 
 static Location found(Holdings holdings) {
@@ -369,18 +386,19 @@ static Location find(Prover *prover, Query query) {
     return found(holdings);
   if (is_impossible(prover, query.guard, EFFORT_QUICK))
     return (Location){.kind = LOCATED_IMPOSSIBLE};
+  // A subject that is one thing or another is looked for as each.
+  Term *condition = query.atom->operands.count > 0
+                        ? open_condition(prover, term_operand(query.atom, 0), query.guard)
+                        : NULL;
+  Candidates near = candidates_for(prover, query, false);
+  if (condition && !has_same_subject(query.atom, near))
+    return cases(condition);
   holdings = covering(prover, query, candidates_for(prover, query, true), TIER_QUICK);
   if (holdings.count > 0)
     return found(holdings);
-  Term *condition = partial_cover(prover, query, candidates_for(prover, query, false), TIER_IDENTICAL);
-  if (condition)
-    return cases(condition);
-  // A subject that is one thing or another is looked for as each.
-  condition = query.atom->operands.count > 0
-                  ? open_condition(prover, term_operand(query.atom, 0), query.guard)
-                  : NULL;
-  if (condition)
-    return cases(condition);
+  Term *cover = partial_cover(prover, query, near, TIER_IDENTICAL);
+  if (cover || condition)
+    return cases(cover ? cover : condition);
   if (evidently_folds(prover, query))
     return (Location){0};
   if (open_something(prover, query, TIER_IDENTICAL))
