@@ -34,16 +34,16 @@ static Body *try_body(Elaborator *elaborator, Declaration *declaration, Elaborat
   Logic *logic = elaborator->logic;
   Arena *arena = logic_arena(logic);
   Body *body = ARENA_NEW(arena, Body);
-  *body =
-      (Body){.elaborator = elaborator,
-             .result = result,
-             .declaration = declaration,
-             .logic = logic,
-             .arena = arena,
-             .kernel = {.logic = logic, .arena = arena, .solver = elaborator->solver, .is_building = true},
-             .prover = {.kernel = &body->kernel, .logic = logic, .arena = arena},
-             .diagnostics = ARENA_NEW(arena, Diagnostics),
-             .hindsight = hindsight};
+  *body = (Body){
+      .elaborator = elaborator,
+      .result = result,
+      .declaration = declaration,
+      .logic = logic,
+      .arena = arena,
+      .kernel = {.logic = logic, .arena = arena, .solver = elaborator->solver, .is_building = true},
+      .prover = {.kernel = &body->kernel, .variables = &hindsight->variables, .logic = logic, .arena = arena},
+      .diagnostics = ARENA_NEW(arena, Diagnostics),
+      .hindsight = hindsight};
   body->diagnostics->arena = elaborator->diagnostics->arena;
   Obligations obligations = {0};
   lower_procedure(elaborator->lowering, declaration, &body->scope, &obligations);
@@ -73,7 +73,8 @@ static void elaborate_body(Elaborator *elaborator, Declaration *declaration, Ela
   Body *body = NULL;
   solver_set_viewpoint(elaborator->solver, (Viewpoint){declaration->module->file, NO_HORIZON});
   do {
-    hindsight = (Hindsight){.revisions = hindsight.revisions};
+    hindsight =
+        (Hindsight){.revisions = hindsight.revisions, .variables = {.made = hindsight.variables.made}};
     body = try_body(elaborator, declaration, result, &hindsight);
   } while (hindsight.has_changed && !body->is_abandoned);
   FOR_EACH (diagnostic, body->diagnostics->list)

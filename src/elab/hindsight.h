@@ -12,7 +12,8 @@
 typedef struct {
   VECTOR(struct Decision) decisions; // In this elaboration.
   Map revisions;                     // From the span of a goal to its Preferences.
-  bool has_changed;                  // The procedure is to be elaborated again.
+  VariablePool variables;
+  bool has_changed; // The procedure is to be elaborated again.
 } Hindsight;
 
 Preferences hindsight_preferences(const Hindsight *hindsight, Span span);

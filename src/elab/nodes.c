@@ -72,7 +72,7 @@ void end_child(Body *body, Ctree *outer) {
 
 Variable *new_variable(Body *body, const char *name, Type *type, bool is_ghost) {
   bool is_erased = is_ghost || body->is_ghost || type_is_ghost(type);
-  return variable_create(body->logic, name, type, is_erased ? VARIABLE_GHOST : VARIABLE_CONCRETE);
+  return prover_new_variable(&body->prover, name, type, is_erased ? VARIABLE_GHOST : VARIABLE_CONCRETE);
 }
 
 Type *type_of(Body *body, const Expr *expr) {

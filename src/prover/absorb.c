@@ -22,7 +22,7 @@ typedef struct {
 static void absorb(Absorption absorption, Holding *holding);
 
 static Variable *new_witness(Prover *prover, const char *name, Type *type) {
-  Variable *variable = variable_create(prover->logic, name, type, VARIABLE_GHOST);
+  Variable *variable = prover_new_variable(prover, name, type, VARIABLE_GHOST);
   variable->span = prover->span;
   return variable;
 }

@@ -51,6 +51,18 @@ Steps cut_steps(Prover *prover, size_t first) {
   return cut;
 }
 
+Variable *prover_new_variable(Prover *prover, const char *name, Type *type, VariableKind kind) {
+  VariablePool *pool = prover->variables;
+  Variable *earlier = pool->next < pool->made.count ? pool->made.items[pool->next] : NULL;
+  if (!earlier || earlier->type != type || earlier->kind != kind) {
+    pool->made.count = pool->next;
+    VECTOR_PUSH(prover->arena, pool->made, variable_create(prover->logic, name, type, kind));
+  }
+  Variable *variable = pool->made.items[pool->next++];
+  variable->name = name;
+  return variable;
+}
+
 Holding *prover_new_holding(Prover *prover) {
   Holding *holding = ARENA_NEW(prover->arena, Holding);
   *holding = (Holding){.id = prover->holding_count++, .span = prover->span};

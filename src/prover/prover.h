@@ -50,6 +50,13 @@ typedef struct {
   bool prefers_right; // Where both sides of a disjunction can be proved.
 } Preferences;
 
+// The variables of a procedure in order of creation. A second try at the procedure gets the same ones for as
+// long as it goes the same way, so that it asks the same questions, which the solver remembers.
+typedef struct {
+  Variables made;
+  size_t next;
+} VariablePool;
+
 // What is true of one path through a procedure. Copying it takes a snapshot.
 typedef struct {
   Context context;
@@ -63,6 +70,7 @@ typedef struct {
   Kernel *kernel;
   Logic *logic;
   Arena *arena;
+  VariablePool *variables;
   ProofPath path;
   Steps steps; // Since the last `prover_flush`.
   Span span;
@@ -109,6 +117,7 @@ void prover_rollback(Prover *prover, const Checkpoint *checkpoint);
 // Hands over the steps so far.
 Steps prover_flush(Prover *prover);
 
+Variable *prover_new_variable(Prover *prover, const char *name, Type *type, VariableKind kind);
 Holding *prover_new_holding(Prover *prover);
 void prover_note_use(Prover *prover, Holding *holding);
 bool prover_asks(Prover *prover, Term *guard, Term *goal, Effort effort);
