@@ -18,6 +18,17 @@ typedef enum {
   VARIABLE_UNKNOWN, // A witness that the prover is looking for. Never part of a tree.
 } VariableKind;
 
+// How a variable got its value, for messages.
+typedef enum {
+  ORIGIN_DECLARED,   // It is a parameter or a binder.
+  ORIGIN_RESULT,     // Of the call or action at `span`.
+  ORIGIN_DEFINITION, // It abbreviates `source`.
+  ORIGIN_WITNESS,    // Of an existential that was gained at `span`.
+  ORIGIN_SIDE,       // It says whether the left side holds, of a disjunction that was gained at `span`.
+  ORIGIN_ROUND,      // It has a new value at the start of each round of a loop.
+  ORIGIN_LOOP_EXIT,  // It numbers the way out that the loop at `span` took.
+} VariableOrigin;
+
 // Bound at most once, so a variable names one value. Made by `variable_create`.
 struct Variable {
   const char *name; // For people only; NULL for an intermediate value.
@@ -26,6 +37,9 @@ struct Variable {
   uint32_t id; // Dense, in order of creation.
   Term *term;  // The variable as a term.
   Span span;   // Where its value comes from, if that is known.
+  VariableOrigin origin;
+  Term
+      *source; // Of a definition, its value. Otherwise the address of the cell that it was found in, or NULL.
 };
 
 Variable *variable_create(Logic *logic, const char *name, Type *type, VariableKind kind);

@@ -40,14 +40,56 @@ typedef struct Enclosure {
   Holding *set_aside; // What a `frame` holds back, to be taken apart again afterwards.
 } Enclosure;
 
+typedef enum {
+  ROUTINE_FUNCTION,
+  ROUTINE_CLOSURE,
+  ROUTINE_FIT, // The wrapper that gives a function the contract of a closure type.
+  ROUTINE_PROOF,
+} RoutineKind;
+
 // The procedure, closure or proof block in hand.
 typedef struct {
+  RoutineKind kind;
+  const Context *outside; // Where it is written.
   Activation activation;
   Enclosure *enclosure;
   const char *exit_subject; // For messages: "this exit".
   const char *exit_source;  // "promised by `f`"
   bool may_leak;            // At its exits, as `main` may.
 } Routine;
+
+typedef enum {
+  NEED_OTHER,
+  NEED_ACTION,
+  NEED_CALL,
+  NEED_EXIT,
+  NEED_ASSERTION,
+  NEED_DROP,
+  NEED_LOOP_START,
+  NEED_NEXT_ROUND,
+  NEED_OPEN,     // The `inv` for a `with_invariant`.
+  NEED_CLOSE,    // What the invariant lent.
+  NEED_NOT_OPEN, // That an invariant is not open already.
+  NEED_MAY_OPEN, // That `opens` lists an invariant.
+} NeedKind;
+
+// Why something has to be proved, for the message if it is not.
+typedef struct {
+  NeedKind kind;
+  Span span;
+  const char *subject;  // "this call"
+  const char *source;   // Beside the conjunct that failed: "required by `incr`". May be NULL.
+  const char *property; // Of a fact, in words: "the index to be in bounds". May be NULL.
+  DiagnosticCode code;  // Of a fact that fails; CODE_SYNTAX, the zero, stands for CODE_UNPROVED.
+  Term *written;        // The assertion as it is declared, and what its variables stand for here, or NULL.
+  const Substitution *arguments;
+  bool may_keep_share;       // What is given up may come back only much later, or never.
+  const Declaration *callee; // Of a call, unless it is of a closure.
+  ActionKind action;
+  Term *invariant;      // The name of the one that is to be opened.
+  Term *measure_before; // Of a measure that has to fall.
+  Term *measure_after;
+} Need;
 
 // A stretch of the prover's log of uses.
 typedef struct {
@@ -71,8 +113,9 @@ typedef struct {
   Map mutable_locals; // From the id of each local that has been assigned to its Local.
   Ctrees open_frames; // The `frame` blocks, whose footprint is whatever else there is: `par` trims that.
   Hindsight *hindsight;
-  const Expr *spawned; // The call of the `spawn` in hand.
-  UseRange siblings;   // What the earlier operands of the innermost `par` used.
+  const Expr *spawned;    // The call of the `spawn` in hand.
+  UseRange siblings;      // What the earlier operands of the innermost `par` used.
+  VECTOR(Need) needs_met; // Numbered from 1 by the prover's uses. Their `arguments` are gone.
   bool is_ghost;
   bool is_trusted; // Nothing is proved, and nothing is owned.
   bool has_failed;
@@ -115,23 +158,12 @@ Term *lower_checked(Body *body, Expr *expr);
 
 // needs.c
 
-// Why something has to be proved, for the message if it is not.
-typedef struct {
-  Span span;
-  const char *subject;  // "this call"
-  const char *source;   // Beside the conjunct that failed: "required by `incr`". May be NULL.
-  const char *property; // Of a fact, in words: "the index to be in bounds". May be NULL.
-  DiagnosticCode code;  // Of a fact that fails; CODE_SYNTAX, the zero, stands for CODE_UNPROVED.
-  Term *written;        // The assertion as it is declared, and what its variables stand for here, or NULL.
-  const Substitution *arguments;
-  bool may_keep_share; // What is given up may come back only much later, or never.
-} Need;
-
 // After a failure these go on as if all were well when the elaborator keeps going, and otherwise stop the
 // body. The goal is resolved.
 Proof need_goal(Body *body, Goal goal, Need need);
 Proof need_asserted(Body *body, Goal goal, Need need);
 void need_fact(Body *body, Term *fact, Need need);
+void need_to_fall(Body *body, Term *measure_before, Term *measure_after, Span span, const char *subject);
 
 // For the obligations of an assertion, which are proved without steps. `values` may be NULL.
 void need_obligations(Body *body, Obligations obligations, const Substitution *values);
@@ -143,7 +175,8 @@ void drop_rest(Body *body, const Holding *kept, Span span, const char *place);
 void abandon(Body *body);
 
 // explain.c
-void report_failure(Body *body, const Failure *failure, Need need);
+void report_failure(Body *body, Goal goal, Need need);
+void warn_of_leak(Body *body, const Holding *holding, Span span, const char *place);
 
 // expression.c
 

@@ -59,11 +59,8 @@ static void need_termination(Body *body, const Callee *callee, const Ctree *call
   Term *before = measure_of(body, body->declaration);
   Term *after = measure_of(body, callee->declaration);
   if (before && after)
-    need_fact(body, measure_falls(body->logic, term_substitute(body->logic, after, arguments), before),
-              (Need){.span = call->span,
-                     .subject = "this recursive call",
-                     .property = "its `decreases` to get smaller and stay non-negative",
-                     .code = CODE_TERMINATION});
+    need_to_fall(body, before, term_substitute(body->logic, after, arguments), call->span,
+                 "this recursive call");
 }
 
 static Ctree *new_call(Body *body, const Callee *callee, Span span) {
@@ -77,6 +74,7 @@ static Ctree *new_call(Body *body, const Callee *callee, Span span) {
   call->result = new_variable(body, NULL, type_at(body, callee, result->type),
                               call->is_ghost || result->kind == VARIABLE_GHOST);
   call->result->span = span;
+  call->result->origin = ORIGIN_RESULT;
   return call;
 }
 
@@ -93,7 +91,9 @@ Ctree *prepare_call(Body *body, const Callee *callee, Terms arguments, Span span
   }
   Substitution substitution = call_substitution(kernel, call, resolve_all(kernel, call->terms));
   goal.assertion = instantiate_call(kernel, call, &substitution, contract->precondition);
-  Need need = {.span = span,
+  Need need = {.kind = NEED_CALL,
+               .callee = callee->declaration,
+               .span = span,
                .subject = arena_format(body->arena, "this call of %s", callee->name),
                .source = arena_format(body->arena, "required by %s", callee->name),
                .written =

@@ -29,15 +29,15 @@ Callee callee_of_type(Body *body, SourceType *type, Trie *locals) {
   return lower_signature(body, &scope, type->signature);
 }
 
-static Term *append_closure(Body *body, Procedure *procedure, const char *exit_subject,
-                            const RoutineBody *source) {
+static Term *append_closure(Body *body, Procedure *procedure, RoutineKind kind, const RoutineBody *source) {
   Ctree *node = new_node(body, CTREE_CLOSURE, procedure->span);
   node->procedure = procedure;
   node->result = new_variable(body, NULL, type_basic(body->logic, TYPE_CLOSURE), false);
   if (is_stopped(body))
     return node->result->term;
   append_node(body, node);
-  elaborate_routine(body, procedure, (Routine){.exit_subject = exit_subject, .exit_source = "promised here"},
+  elaborate_routine(body, procedure,
+                    (Routine){.kind = kind, .exit_subject = "this exit", .exit_source = "promised here"},
                     NULL, source);
   bind_variable(&body->kernel, node->result);
   return node->result->term;
@@ -52,7 +52,7 @@ static Callee elaborate_literal(Body *body, Expr *expr) {
   need_obligations(body, obligations, NULL);
   RoutineBody source = routine_of_block(expr->operands.items[0]);
   callee.closure = append_closure(body, new_nested_procedure(body, "closure", *callee.contract, expr->span),
-                                  "this exit", &source);
+                                  ROUTINE_CLOSURE, &source);
   body->scope = outer;
   return callee;
 }
@@ -191,8 +191,8 @@ Term *fit_closure(Body *body, const Callee *actual, const Callee *expected, Span
     return actual->closure;
   Wrapper wrapper = {{.elaborate = elaborate_wrapper}, actual, expected, span};
   const char *name = actual->declaration ? actual->declaration->name : "closure";
-  return append_closure(body, new_nested_procedure(body, name, *expected->contract, span),
-                        "the closure type here", &wrapper.source);
+  return append_closure(body, new_nested_procedure(body, name, *expected->contract, span), ROUTINE_FIT,
+                        &wrapper.source);
 }
 
 static Terms conjuncts_of(Body *body, Term *assertion) {

@@ -83,7 +83,10 @@ void elaborate_return(Body *body, Term *value, Span span) {
   Ctree *node = new_node(body, CTREE_RETURN, span);
   VECTOR_PUSH(body->arena, node->terms, value);
   if (!body->is_trusted && !is_stopped(body)) {
-    Need need = {.span = span, .subject = body->routine->exit_subject, .source = body->routine->exit_source};
+    Need need = {.kind = NEED_EXIT,
+                 .span = span,
+                 .subject = body->routine->exit_subject,
+                 .source = body->routine->exit_source};
     Holding *postcondition = need_postcondition(body, contract, value, need);
     VECTOR_PUSH(body->arena, node->inputs, postcondition);
     drop_rest(body, postcondition, span, body->routine->may_leak ? NULL : "this exit");
@@ -103,9 +106,11 @@ void leave_with_postcondition(Body *body, const Contract *contract, Term *value,
 
 void need_to_open(Body *body, Term *name, Span span, const char *subject) {
   const char *shown = term_show(body->arena, name);
-  Need need = {.span = span, .subject = subject, .code = CODE_INVARIANT};
+  Need need = {
+      .kind = NEED_NOT_OPEN, .invariant = name, .span = span, .subject = subject, .code = CODE_INVARIANT};
   need.property = arena_format(body->arena, "to open the invariant `%s`, which may be open already", shown);
   need_fact(body, is_closed(&body->kernel, context_of(body), name), need);
+  need.kind = NEED_MAY_OPEN;
   need.property =
       arena_format(body->arena, "to open the invariant `%s`, which no `opens` clause allows here", shown);
   need_fact(body, is_listed(&body->kernel, &body->routine->activation, name), need);
@@ -120,6 +125,7 @@ void close_invariant(Body *body, Span span) {
       .subject = arena_format(body->arena, "closing the invariant `%s`", term_show(body->arena, open->name))};
   Ctree *node = new_action(body, ACTION_CLOSE, TERMS(open->name), span);
   node->is_ghost = true;
+  need.kind = NEED_CLOSE;
   need.may_keep_share = true;
   VECTOR_PUSH(body->arena, node->inputs, need_goal(body, (Goal){.assertion = open->assertion}, need).holding);
   append_framed(body, node);
@@ -130,8 +136,10 @@ static void open_invariant(Body *body, Term *name, Span span) {
   Goal goal = {.assertion = term_binary(body->logic, TERM_INVARIANT, name, contents->term),
                .variables = {&contents, 1, 0}};
   Ctree *node = new_action(body, ACTION_OPEN, TERMS(name), span);
-  VECTOR_PUSH(body->arena, node->inputs,
-              need_goal(body, goal, (Need){.span = span, .subject = "this `with_invariant`"}).holding);
+  VECTOR_PUSH(
+      body->arena, node->inputs,
+      need_goal(body, goal, (Need){.kind = NEED_OPEN, .span = span, .subject = "this `with_invariant`"})
+          .holding);
   need_to_open(body, name, span, "this `with_invariant`");
   perform_action(body, node, NULL);
 }

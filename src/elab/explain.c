@@ -163,7 +163,43 @@ static bool is_same_span(Span left, Span right) {
   return left.file == right.file && left.start == right.start && left.end == right.end;
 }
 
-void report_failure(Body *body, const Failure *failure, Need need) {
+void warn_of_leak(Body *body, const Holding *holding, Span span, const char *place) {
+  Term *assertion = holding->assertion;
+  bool is_cell = assertion->kind == TERM_POINTS_TO || assertion->kind == TERM_ALLOCATED;
+  const char *shown = term_show(body->arena, assertion);
+  Diagnostic *warning = report(body->diagnostics, SEVERITY_WARNING, CODE_LEAK, span,
+                               "`%s` is still owned at %s, so its memory is never freed", shown, place);
+  if (holding->span.file)
+    diagnostic_label(warning, holding->span, "owned since here");
+  if (is_cell)
+    diagnostic_remark(warning, "help",
+                      "free it with `free(%s)`, hand it on, or say that this is meant with `drop %s;`",
+                      term_show(body->arena, term_operand(assertion, 0)), shown);
+  else
+    diagnostic_remark(warning, "help",
+                      "free its cells, hand it on, or say that this is meant with `drop %s;`", shown);
+}
+
+// What the variables of the written assertion stood for when the proof failed.
+static Substitution failed_arguments(Body *body, Need need, Variables variables) {
+  Terms witnesses = body->prover.failure.witnesses;
+  Substitution arguments = {.type_parameters = need.arguments->type_parameters,
+                            .type_arguments = need.arguments->type_arguments};
+  Variables mentioned = term_variables(body->arena, need.written);
+  FOR_EACH (variable, mentioned) {
+    Term *value = map_get(&need.arguments->values, variable->id);
+    if (witnesses.count == variables.count)
+      value = term_replace(body->logic, value ? value : variable->term, variables, witnesses);
+    if (value)
+      substitution_add(body->logic, &arguments, variable, value);
+  }
+  return arguments;
+}
+
+void report_failure(Body *body, Goal goal, Need need) {
+  const Failure *failure = &body->prover.failure;
+  Substitution arguments = need.written ? failed_arguments(body, need, goal.variables) : (Substitution){0};
+  need.arguments = &arguments;
   Diagnostic *error = explain_by_kind(body, failure, need);
   if (failure->conjunct.file && !is_same_span(failure->conjunct, need.span)) {
     if (failure->predicate)

@@ -55,11 +55,7 @@ static void need_smaller_measure(Body *body, const Loop *loop, Terms values, Ter
   FOR_EACH (variable, loop->invariant.goal.variables)
     substitution_add(body->logic, &next, variable, witnesses.items[variable_index]);
   Term *after = term_substitute(body->logic, loop->measure, &next);
-  need_fact(body, measure_falls(body->logic, after, loop->measure),
-            (Need){.span = span,
-                   .subject = "this round of the loop",
-                   .property = "its `decreases` to get smaller and stay non-negative",
-                   .code = CODE_TERMINATION});
+  need_to_fall(body, loop->measure, after, span, "this round of the loop");
 }
 
 void elaborate_continue(Body *body, Span span) {
@@ -74,8 +70,9 @@ void elaborate_continue(Body *body, Span span) {
     VECTOR_PUSH(body->arena, node->terms,
                 is_counter ? term_binary(body->logic, TERM_ADD, value, term_integer(body->logic, 1)) : value);
   }
-  Terms witnesses =
-      establish_invariant(body, loop, node, (Need){.span = span, .subject = "the next round of the loop"});
+  Terms witnesses = establish_invariant(
+      body, loop, node,
+      (Need){.kind = NEED_NEXT_ROUND, .span = span, .subject = "the next round of the loop"});
   if (loop->measure && !is_stopped(body))
     need_smaller_measure(body, loop, node->terms, witnesses, span);
   if (!is_stopped(body))
@@ -102,6 +99,7 @@ void elaborate_break(Body *body, Span span) {
 static void carry(Body *body, Loop *loop, Local *local, Term *first_value) {
   Variable *variable = new_variable(body, local->name, first_value->type, local->is_ghost);
   variable->span = local->span;
+  variable->origin = ORIGIN_ROUND;
   VECTOR_PUSH(body->arena, loop->carried, local);
   VECTOR_PUSH(body->arena, loop->node->variables, variable);
   VECTOR_PUSH(body->arena, loop->node->terms, first_value);
@@ -165,8 +163,10 @@ static void state_invariant(Body *body, Loop *loop) {
 }
 
 static void assume_invariant(Body *body, Loop *loop, Holding *head) {
-  FOR_EACH (variable, loop->invariant.goal.variables)
+  FOR_EACH (variable, loop->invariant.goal.variables) {
+    variable->origin = ORIGIN_ROUND;
     prover_open_as(&body->prover, &head, variable);
+  }
   Term *bounds = counter_bounds(body, loop);
   for (size_t index = 0; index < loop->invariant.obligations.count; index++) {
     Obligation *obligation = &loop->invariant.obligations.items[index];
@@ -250,11 +250,14 @@ void elaborate_loop(Body *body, Statement *statement) {
   FOR_EACH (local, statement->assigned)
     carry(body, &loop, local, scope_lookup(&body->scope, local));
   state_invariant(body, &loop);
-  establish_invariant(body, &loop, loop.node, (Need){.span = head, .subject = "the start of this loop"});
+  establish_invariant(body, &loop, loop.node,
+                      (Need){.kind = NEED_LOOP_START, .span = head, .subject = "the start of this loop"});
   if (is_stopped(body))
     return;
   loop.block = new_node(body, CTREE_BLOCK, statement->span);
   loop.block->result = new_variable(body, NULL, type_basic(body->logic, TYPE_INT), false);
+  loop.block->result->span = head;
+  loop.block->result->origin = ORIGIN_LOOP_EXIT;
   append_node(body, loop.block);
   Outcome before = {body->prover.path, locals, NULL};
   Ctree *outside_block = begin_child(body, loop.block);

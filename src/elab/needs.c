@@ -15,31 +15,12 @@ static void begin_need(Body *body, Need need) {
                              : need.subject;
 }
 
-// What the variables of the written assertion stood for when the proof failed.
-static Substitution failed_arguments(Body *body, Need need, Variables variables) {
-  Terms witnesses = body->prover.failure.witnesses;
-  Substitution arguments = {.type_parameters = need.arguments->type_parameters,
-                            .type_arguments = need.arguments->type_arguments};
-  Variables mentioned = term_variables(body->arena, need.written);
-  FOR_EACH (variable, mentioned) {
-    Term *value = map_get(&need.arguments->values, variable->id);
-    if (witnesses.count == variables.count)
-      value = term_replace(body->logic, value ? value : variable->term, variables, witnesses);
-    if (value)
-      substitution_add(body->logic, &arguments, variable, value);
-  }
-  return arguments;
-}
-
 // Returns whether to go on.
-static bool note_failure(Body *body, Need need, Variables variables) {
+static bool note_failure(Body *body, Need need, Goal goal) {
   if (!body->has_failed)
     hindsight_revise(body->hindsight, &body->prover, EFFORT_SEARCH);
-  if (!body->has_failed && !body->hindsight->has_changed) {
-    Substitution arguments = need.written ? failed_arguments(body, need, variables) : (Substitution){0};
-    need.arguments = &arguments;
-    report_failure(body, &body->prover.failure, need);
-  }
+  if (!body->has_failed && !body->hindsight->has_changed)
+    report_failure(body, goal, need);
   body->has_failed = true;
   return !is_stopped(body);
 }
@@ -61,6 +42,14 @@ static bool prove_or_revise(Body *body, Goal goal, Proof *proof) {
   return !is_stopped(body) && prover_prove(&body->prover, goal, proof);
 }
 
+// Keeps what a later message needs to say where something went.
+static void note_success(Body *body, Need need, size_t first_use) {
+  need.arguments = NULL;
+  VECTOR_PUSH(body->arena, body->needs_met, need);
+  for (size_t index = first_use; index < body->prover.uses.count; index++)
+    body->prover.uses.items[index].goal = (uint32_t)body->needs_met.count;
+}
+
 Proof need_goal(Body *body, Goal goal, Need need) {
   Proof proof;
   if (body->is_trusted || is_stopped(body))
@@ -70,10 +59,10 @@ Proof need_goal(Body *body, Goal goal, Need need) {
   Checkpoint before = prover_checkpoint(&body->prover);
   if (prove_or_revise(body, goal, &proof)) {
     hindsight_record(body->hindsight, &body->prover, &before, need.span, need.may_keep_share);
+    note_success(body, need, before.uses);
     return proof;
   }
-  return note_failure(body, need, goal.variables) ? prover_attempt(&body->prover, goal)
-                                                  : no_proof(body, goal);
+  return note_failure(body, need, goal) ? prover_attempt(&body->prover, goal) : no_proof(body, goal);
 }
 
 Proof need_asserted(Body *body, Goal goal, Need need) {
@@ -83,7 +72,7 @@ Proof need_asserted(Body *body, Goal goal, Need need) {
   begin_need(body, need);
   if (prover_assert(&body->prover, goal, &proof))
     return proof;
-  if (!note_failure(body, need, goal.variables))
+  if (!note_failure(body, need, goal))
     return no_proof(body, goal);
   proof = prover_attempt(&body->prover, goal);
   flush_steps(body);
@@ -95,8 +84,19 @@ void need_fact(Body *body, Term *fact, Need need) {
   if (body->is_trusted || is_stopped(body) || term_is_true(fact))
     return;
   begin_need(body, need);
-  if (!prover_prove_fact(&body->prover, fact) && note_failure(body, need, (Variables){0}))
+  if (!prover_prove_fact(&body->prover, fact) &&
+      note_failure(body, need, (Goal){.assertion = term_unary(body->logic, TERM_PURE, fact)}))
     prover_attempt_fact(&body->prover, fact);
+}
+
+void need_to_fall(Body *body, Term *measure_before, Term *measure_after, Span span, const char *subject) {
+  need_fact(body, measure_falls(body->logic, measure_after, measure_before),
+            (Need){.span = span,
+                   .subject = subject,
+                   .property = "its `decreases` to get smaller and stay non-negative",
+                   .code = CODE_TERMINATION,
+                   .measure_before = measure_before,
+                   .measure_after = measure_after});
 }
 
 static Term *at_values(Body *body, Term *term, const Substitution *values) {
@@ -116,23 +116,6 @@ void need_obligations(Body *body, Obligations obligations, const Substitution *v
   if (!discharge_obligations(body->logic, body->elaborator->solver, context_of(body)->facts, resolved,
                              body->diagnostics))
     body->has_failed = true;
-}
-
-static void warn_of_leak(Body *body, const Holding *holding, Span span, const char *place) {
-  Term *assertion = holding->assertion;
-  bool is_cell = assertion->kind == TERM_POINTS_TO || assertion->kind == TERM_ALLOCATED;
-  const char *shown = term_show(body->arena, assertion);
-  Diagnostic *warning = report(body->diagnostics, SEVERITY_WARNING, CODE_LEAK, span,
-                               "`%s` is still owned at %s, so its memory is never freed", shown, place);
-  if (holding->span.file)
-    diagnostic_label(warning, holding->span, "owned since here");
-  if (is_cell)
-    diagnostic_remark(warning, "help",
-                      "free it with `free(%s)`, hand it on, or say that this is meant with `drop %s;`",
-                      term_show(body->arena, term_operand(assertion, 0)), shown);
-  else
-    diagnostic_remark(warning, "help",
-                      "free its cells, hand it on, or say that this is meant with `drop %s;`", shown);
 }
 
 void drop_rest(Body *body, const Holding *kept, Span span, const char *place) {

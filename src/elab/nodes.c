@@ -98,6 +98,8 @@ Term *name_value(Body *body, const char *name, Term *value, bool is_ghost, Span 
   Ctree *node = new_node(body, CTREE_RET, span);
   node->result = new_variable(body, name, value->type, is_ghost);
   node->result->span = span;
+  node->result->origin = ORIGIN_DEFINITION;
+  node->result->source = value;
   node->is_ghost = node->result->kind == VARIABLE_GHOST;
   VECTOR_PUSH(body->arena, node->terms, value);
   append_leaf(body, node);

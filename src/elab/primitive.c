@@ -49,8 +49,11 @@ Ctree *new_action(Body *body, ActionKind action, Terms operands, Span span) {
 }
 
 static void take_input(Body *body, Ctree *node, Goal goal, const char *subject) {
-  VECTOR_PUSH(body->arena, node->inputs,
-              need_goal(body, goal, (Need){.span = node->span, .subject = subject}).holding);
+  VECTOR_PUSH(
+      body->arena, node->inputs,
+      need_goal(body, goal,
+                (Need){.kind = NEED_ACTION, .action = node->action, .span = node->span, .subject = subject})
+          .holding);
 }
 
 // `share` and `value` are NULL where any will do.
@@ -144,6 +147,7 @@ static Term *perform_as(Body *body, Ctree *node, Type *result_type, const char *
     node->is_ghost |= node->action == ACTION_ALLOC && result_type->is_ghost_address;
     node->result = new_variable(body, NULL, result_type, node->is_ghost);
     node->result->span = node->span;
+    node->result->origin = ORIGIN_RESULT;
   }
   // A cell can hold `()` too.
   if (!node->result && (node->action == ACTION_READ || node->action == ACTION_ARRAY_READ))
@@ -152,7 +156,11 @@ static Term *perform_as(Body *body, Ctree *node, Type *result_type, const char *
     ActionContract contract = action_contract(body->logic, node, resolve_all(&body->kernel, node->terms));
     if (!contract.is_well_formed)
       refuse(&body->kernel, "an action has the wrong operands or inputs");
-    Need need = {.span = node->span, .subject = subject, .property = contract.demand};
+    Need need = {.kind = NEED_ACTION,
+                 .action = node->action,
+                 .span = node->span,
+                 .subject = subject,
+                 .property = contract.demand};
     need_fact(body, contract.condition, need);
     need = (Need){.span = node->span,
                   .subject = subject,

@@ -84,7 +84,8 @@ static Stated state_operand(Body *body, Statement *statement, bool reads_heap) {
 
 static Need need_for(const Statement *statement, const Stated *stated, const char *subject) {
   static const Substitution none = {0};
-  return (Need){.span = statement->value->span,
+  return (Need){.kind = statement->kind == STATEMENT_DROP ? NEED_DROP : NEED_ASSERTION,
+                .span = statement->value->span,
                 .subject = subject,
                 .written = stated->goal.assertion,
                 .arguments = &none};
@@ -265,7 +266,8 @@ static void elaborate_prove(Body *body, Statement *statement) {
   Term *always = truth(&body->prover);
   consume(&body->kernel, context_of(body), always, proof.holding, captured->assertion);
   RoutineBody source = routine_of_block(statement->body);
-  Routine routine = {.exit_subject = "the end of this `prove` block", .exit_source = "to be proved"};
+  Routine routine = {
+      .kind = ROUTINE_PROOF, .exit_subject = "the end of this `prove` block", .exit_source = "to be proved"};
   elaborate_routine(body, node->procedure, routine, captured, &source);
   produce(&body->kernel, context_of(body), always, proved, proved_assertion(&body->kernel, node));
 }

@@ -42,6 +42,7 @@ void elaborate_routine(Body *body, Procedure *procedure, Routine routine, Holdin
   Trie *outer_locals = body->scope.locals;
   bool was_ghost = body->is_ghost;
   routine.activation.procedure = procedure;
+  routine.outside = &outside.path.context;
   body->routine = &routine;
   body->is_ghost = procedure->contract.effect == EFFECT_GHOST;
   body->sequence = new_node(body, CTREE_BIND, procedure->span);

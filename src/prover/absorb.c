@@ -24,13 +24,15 @@ static void absorb(Absorption absorption, Holding *holding);
 static Variable *new_witness(Prover *prover, const char *name, Type *type) {
   Variable *variable = prover_new_variable(prover, name, type, VARIABLE_GHOST);
   variable->span = prover->span;
+  variable->origin = ORIGIN_WITNESS;
   return variable;
 }
 
 // The value of a cell that has no name of its own is called after the read that would give it.
 static const char *witness_name(Prover *prover, Term *exists) {
   Term *body = term_operand(exists, 0);
-  bool is_named = exists->bound_name && exists->bound_name[0] != '\0' && strcmp(exists->bound_name, "_") != 0;
+  bool is_named = exists->bound_name && exists->bound_name[0] != '\0' && exists->bound_name[0] != '!' &&
+                  strcmp(exists->bound_name, "_") != 0;
   if (is_named)
     return exists->bound_name;
   if (body->kind != TERM_POINTS_TO || value_of(body)->kind != TERM_BOUND || value_of(body)->index != 0 ||
@@ -56,8 +58,10 @@ static void take_apart(Absorption absorption, StepKind kind, Holding *holding, T
   step->side = side;
   if (kind == STEP_EXISTS_ELIM)
     step->variable = new_witness(prover, witness_name(prover, assertion), assertion->bound_type);
-  if (kind == STEP_OR_ELIM)
+  if (kind == STEP_OR_ELIM) {
     step->variable = new_witness(prover, NULL, type_basic(prover->logic, TYPE_BOOL));
+    step->variable->origin = ORIGIN_SIDE;
+  }
   emit(prover, step);
   FOR_EACH (part, step->outputs) {
     part->span = holding->span;
@@ -121,6 +125,12 @@ static void absorb_predicate(Absorption absorption, Owned *owned) {
   take_apart(absorption, STEP_UNFOLD, owned->holding, NULL, 0);
 }
 
+static void note_cell_of_value(Term *cell) {
+  Variable *value = value_of(cell)->kind == TERM_VARIABLE ? value_of(cell)->variable : NULL;
+  if (value && value->origin == ORIGIN_WITNESS && !value->source)
+    value->source = address_of(cell);
+}
+
 static void absorb(Absorption absorption, Holding *holding) {
   Prover *prover = absorption.prover;
   Owned *owned = find_owned(prover, holding);
@@ -150,6 +160,7 @@ static void absorb(Absorption absorption, Holding *holding) {
     look_inside(absorption, owned);
     break;
   case TERM_POINTS_TO:
+    note_cell_of_value(holding->assertion);
     if (!absorption.is_hypothetical)
       holding = merge_with_neighbours(prover, holding);
     if (absorption.compares)

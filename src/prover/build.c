@@ -28,6 +28,7 @@ typedef struct {
   unsigned splits;
   unsigned depth;
   size_t position;
+  Nesting *nesting;
 } Task;
 
 static bool build(Prover *prover, Task task, Holding **built);
@@ -39,6 +40,10 @@ static Task part_of(Task task, Term *part, size_t index, size_t count) {
   if (task.outline && task.outline->span.file)
     task.span = task.outline->span;
   return task;
+}
+
+static Nesting *nest(Prover *prover, Nesting nesting) {
+  return arena_copy(prover->arena, &nesting, sizeof nesting);
 }
 
 static Task narrowed(Prover *prover, Task task, Term *condition, bool is_true) {
@@ -56,7 +61,9 @@ static bool fail(Prover *prover, Task task, FailureKind kind, Term *needed, Term
                               .conjunct = task.span,
                               .predicate = task.predicate,
                               .disjunction = task.disjunction,
-                              .position = task.position};
+                              .position = task.position,
+                              .stated = task.assertion,
+                              .nesting = task.nesting};
   return false;
 }
 
@@ -233,6 +240,7 @@ static bool build_instance(Prover *prover, Task task, Instantiation *instantiati
       return false;
     Task instance = task;
     instance.assertion = instantiate_goal(prover, task, instantiation);
+    instance.nesting = nest(prover, (Nesting){task.nesting, NULL, instantiation->unknowns, found.values});
     if (build(prover, instance, built))
       return true;
     if (attempt == 0) {
@@ -315,6 +323,7 @@ static bool build_fold(Prover *prover, Task task, Holding **built) {
   body.outline = call->function->outline;
   body.span = body.outline ? body.outline->span : task.span;
   body.predicate = task.predicate ? task.predicate : call;
+  body.nesting = nest(prover, (Nesting){.outer = task.nesting, .predicate = call});
   body.fold_guard = task.guard;
   body.fold_matches = prover->matches;
   Term *precondition = call->function->precondition;

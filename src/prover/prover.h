@@ -16,6 +16,14 @@ typedef enum {
   FAILURE_LIMIT,   // The goal is too large.
 } FailureKind;
 
+// The predicates and existentials that a part of a goal is inside of, innermost first.
+typedef const struct Nesting {
+  const struct Nesting *outer;
+  Term *predicate; // That is being folded; or else
+  Terms unknowns;  // what was sought, under the names that it was written with,
+  Terms witnesses; // and what was found.
+} Nesting;
+
 typedef struct {
   FailureKind kind;
   Term *needed;
@@ -28,6 +36,8 @@ typedef struct {
   Term *disjunction; // The outermost one of which neither side holds, or NULL.
   size_t position;   // Which conjunct of the whole goal it is in.
   Terms witnesses;   // For the variables of the whole goal, in the attempt that this is about.
+  Term *stated;      // The whole conjunct, of which `needed` may be a part.
+  Nesting *nesting;
 } Failure;
 
 // A holding that some step or node took as an input.
@@ -35,6 +45,7 @@ typedef struct {
   Holding *holding;
   Span span;
   bool is_elsewhere; // In a branch that does not lead here.
+  uint32_t goal;     // The caller may number the goal that it was taken for, from 1.
 } Use;
 
 // A share of a cell that a goal asked for; NULL when any share would have done.

@@ -351,6 +351,7 @@ typedef struct {
 struct Module {
   const char *name; // The standard module's name, or the file's without its folder and extension.
   const char *path; // As it is shown to the user.
+  const char *text; // What its spans are offsets into.
   uint32_t file;    // The `file` of its spans, which also identifies the module.
   bool is_library;  // Embedded in the binary, and so already verified.
   bool is_prelude;  // Imported by every other module, below all of their imports.

@@ -63,6 +63,7 @@ static Module *load_source(Loader *loader, const Source *source, const char *ide
   Module *module = ARENA_NEW(loader->arena, Module);
   *module = (Module){.name = module_name(loader, source->path),
                      .path = source->path,
+                     .text = source->text,
                      .file = source->file,
                      .is_library = source->is_embedded};
   if (identity)
