@@ -98,8 +98,19 @@ static Order compare(Value left, Value right, bool seeks_difference) {
   }
 }
 
+// A proof often builds a ghost list in step with the real one, and compares the two after each new element.
+// Making equal records share their fields changes no value, and lets the next comparison stop there.
+static void share_fields(Value left, Value right) {
+  Record *record = (Record *)value_object(left);
+  for (size_t index = 0; index < value_part_count(left); index++)
+    if (value_kind(record->fields[index]) == OBJECT_DATA)
+      record->fields[index] = value_part(right, index);
+}
+
 Value value_equal_objects(Value left, Value right) {
   Order order = compare(left, right, true);
+  if (order == ORDER_EQUAL && value_kind(left) == OBJECT_DATA)
+    share_fields(left, right);
   return order == ORDER_UNKNOWN ? VALUE_UNKNOWN : value_boolean(order == ORDER_EQUAL);
 }
 
