@@ -114,7 +114,7 @@ struct ProtocolState {
   Span where_span;      // Its `where` clause, if it has one.
   uint32_t id;
   bool is_send;
-  bool is_start; // It is `protocol(parameters...)` itself, and can be shown as that.
+  const char *start_of; // If it is some `protocol(parameters...)` itself, the name to show it by; else NULL.
   TypeParameters type_parameters;
   Variables parameters;
   Variable *message;
@@ -124,5 +124,5 @@ struct ProtocolState {
 
   // For people only.
   Term *matches; // The part of `accepts` that is the step's pattern.
-  Term *example; // That pattern as a value, over fresh variables with the pattern's names.
+  Term *example; // That pattern as a value, over variables with the pattern's names.
 };

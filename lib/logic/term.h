@@ -140,6 +140,7 @@ struct Term {
     Type *bound_type;
   };
   const char *bound_name; // A hint for printing a quantifier or `fun`; not part of the term's identity.
+  const char *alias;      // Likewise, for a TERM_FIELD; see `term_set_alias`.
   Types type_arguments;
   Terms operands;
 };
@@ -223,6 +224,10 @@ bool term_is_persistent(Term *slprop);
 // every value of their bound variables, a conditional arm by arm, and the conjuncts of a `**` in any order.
 // `*reorders` is set, if given, when the result allows some `**` to be out of order.
 Term *term_congruence(Logic *logic, Term *left, Term *right, bool *reorders);
+
+// From now on a field of a variable, or a variable with no name, is shown by the name that a pattern gave it.
+// Other terms are left alone.
+void term_set_alias(Term *term, const char *name);
 
 // In source syntax, on one line, shortened with an ellipsis when it is very long.
 const char *term_show(Arena *arena, Term *term);

@@ -237,17 +237,25 @@ static void show_points_to(Printer *printer, Term *term) {
 
 static void show_state(Printer *printer, Term *term) {
   ProtocolState *state = term->state;
-  if (state->is_start) {
-    show_call(printer, state->protocol, term->operands);
+  if (state->start_of) {
+    show_call(printer, state->start_of, term->operands);
     return;
   }
   put(printer, "<");
   put(printer, state->protocol);
-  put(printer, state->is_send ? " at a send" : " at a recv");
+  put(printer, state->is_send ? " at send " : " at recv ");
+  show(printer, state->example ? state->example : state->message->term, LEVEL_BINDER);
+  const char *separator = " with ";
   FOR_EACH (parameter, state->parameters) {
-    put(printer, parameter_index == 0 ? " with " : ", ");
-    put(printer, parameter->name ? parameter->name : "_");
-    show_list(printer, " = ", TERMS(term_operand(term, parameter_index)), "");
+    const char *name = parameter->name ? parameter->name : "_";
+    Term *argument = term_operand(term, parameter_index);
+    if (argument->kind == TERM_VARIABLE && argument->variable->name &&
+        strcmp(argument->variable->name, name) == 0)
+      continue;
+    put(printer, separator);
+    put(printer, name);
+    show_list(printer, " = ", TERMS(argument), "");
+    separator = ", ";
   }
   put(printer, ">");
 }
@@ -358,6 +366,8 @@ static const char *word_of(const Printer *printer, Term *term) {
     return term->variable->name ? term->variable->name : "_";
   case TERM_BOUND:
     return term->index < binders ? printer->bound_names.items[binders - 1 - term->index] : "_";
+  case TERM_FIELD:
+    return term->alias;
   case TERM_BOOLEAN:
     return term->boolean ? "true" : "false";
   case TERM_NULL:
@@ -471,4 +481,14 @@ const char *term_show(Arena *arena, Term *term) {
   show(&printer, term, LEVEL_BINDER);
   text_append(&printer.text, is_full(&printer) ? "..." : "");
   return text_string(&printer.text);
+}
+
+void term_set_alias(Term *term, const char *name) {
+  Term *root = term;
+  while (root->kind == TERM_FIELD)
+    root = term_operand(root, 0);
+  if (root != term && root->kind == TERM_VARIABLE)
+    ((struct Term *)term)->alias = name;
+  else if (term->kind == TERM_VARIABLE && !term->variable->name)
+    term->variable->name = name;
 }

@@ -177,6 +177,7 @@ Term *term_intern(Logic *logic, Term *shape) {
   }
   struct Term *term = copy_shape(logic->arena, shape);
   term->id = (uint32_t)logic->terms.count;
+  term->alias = NULL;
   summarize(term);
   unique_add(&logic->terms, slot, hash, term);
   return term;

@@ -58,8 +58,9 @@ static const char *print_data_head(Text *text, const Constructor *constructor) {
 }
 
 static const char *print_protocol_head(Text *text, const Record *record) {
-  text_format(text, "%s%s%s(", record->object.variant ? "dual(" : "", record->state->protocol,
-              record->state->is_start ? "" : "'");
+  const char *start_of = record->state->start_of;
+  text_format(text, "%s%s%s(", record->object.variant ? "dual(" : "",
+              start_of ? start_of : record->state->protocol, start_of ? "" : "'");
   return record->object.variant ? "))" : ")";
 }
 

@@ -21,6 +21,7 @@ struct ProtocolTables {
   const Declaration *current; // The protocol that a limit is blamed on.
   size_t first_state;         // The first that it made.
   size_t steps;
+  bool has_given_up; // A limit was reported, so nothing that follows matters.
 };
 
 // A symbolic run. It is passed by value, so each branch goes on with its own.
@@ -33,7 +34,7 @@ typedef struct {
   size_t depth;
 } Run;
 
-static Term *run_from(Run run, Continuation *continuation);
+static Term *run_from(Run run, Continuation *here);
 
 static ProtocolTables *protocol_tables(Lowering *lowering) {
   if (!lowering->protocols) {
@@ -74,12 +75,11 @@ static Term *finished(const Run *run) {
 }
 
 static Term *give_up(const Run *run, const char *excess) {
-  Lowering *lowering = run->tables->continuations.lowering;
   const Declaration *protocol = run->tables->current;
-  Scope scope = empty_scope(lowering);
-  const char *message = arena_format(lowering->arena, "protocol `%s` has %s", protocol->name, excess);
-  report_once(&scope, CODE_LIMIT, protocol->name_span, message);
-  run->tables->steps = STEP_LIMIT;
+  if (!run->tables->has_given_up)
+    report_error(run->tables->continuations.lowering->diagnostics, CODE_LIMIT, protocol->name_span,
+                 "protocol `%s` has %s", protocol->name, excess);
+  run->tables->has_given_up = true;
   return finished(run);
 }
 
@@ -209,7 +209,7 @@ static void bind_result(Context *context, Pattern *pattern, Term *result) {
 static Term *run_from(Run run, Continuation *here) {
   Term *result = NULL;
   while (here) {
-    if (++run.tables->steps > STEP_LIMIT)
+    if (run.tables->has_given_up || ++run.tables->steps > STEP_LIMIT)
       return give_up(&run, "too many paths between its messages");
     const ProtocolStep *step = here->step;
     if (step->kind == PROTOCOL_SEND || step->kind == PROTOCOL_RECV)
@@ -239,13 +239,13 @@ static Term *run_from(Run run, Continuation *here) {
 // Marks the state that is just `protocol(parameters...)`, so that it can be shown as that.
 static void mark_start(const Declaration *declaration, const Function *function) {
   Term *start = function->body;
-  if (start->kind != TERM_STATE || start->state->protocol != declaration->name ||
+  if (start->kind != TERM_STATE || start->state->start_of ||
       start->operands.count != function->parameters.count)
     return;
   FOR_EACH (parameter, function->parameters)
     if (term_operand(start, parameter_index) != parameter->term)
       return;
-  start->state->is_start = true;
+  start->state->start_of = declaration->name;
 }
 
 void start_protocol(Lowering *lowering, const Declaration *declaration) {
@@ -310,7 +310,9 @@ void connect_protocol_states(Lowering *lowering) {
     Expr *where = here->step->value;
     state->accepts = where ? term_and(lowering->logic, matches, lower_expr(&context, where)) : matches;
     state->matches = matches;
-    state->example = pattern_example(lowering->logic, here->step->pattern, state->message->type);
+    state->example = here->step->pattern->kind == PATTERN_VARIABLE
+                         ? state->message->term
+                         : pattern_example(lowering->logic, here->step->pattern, state->message->type);
     run.locals = context.scope.locals;
     state->next = run_from(run, here->next);
   }

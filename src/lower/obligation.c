@@ -8,20 +8,29 @@ enum {
   SHOWN_VARIABLES = 8
 };
 
-// The variables of the goal that a person can recognise. Of two with one name, only the later is shown.
-static Terms named_variables(Arena *arena, Term *goal) {
-  Variables variables = term_variables(arena, goal);
-  Terms shown = {0};
-  FOR_EACH (variable, variables) {
-    bool is_shown = variable->name && variable->kind != VARIABLE_UNKNOWN && shown.count < SHOWN_VARIABLES;
-    for (size_t index = 0; is_shown && index < variables.count; index++) {
-      const Variable *other = variables.items[index];
-      is_shown = other->id <= variable->id || !other->name || strcmp(other->name, variable->name) != 0;
-    }
-    if (is_shown)
-      VECTOR_PUSH(arena, shown, variable->term);
+static const char *name_of(Term *term) {
+  if (term->kind == TERM_VARIABLE)
+    return term->has_unknowns ? NULL : term->variable->name;
+  return term->alias;
+}
+
+// The parts of a goal that a person knows by name. Of two with one name, the newer is taken.
+static void collect_named(Arena *arena, Term *term, Map *seen, Terms *named) {
+  if (!term->has_variables || map_get(seen, term->id))
+    return;
+  map_put(arena, seen, term->id, term);
+  if (!name_of(term)) {
+    FOR_EACH (operand, term->operands)
+      collect_named(arena, operand, seen, named);
+    return;
   }
-  return shown;
+  FOR_EACH (other, *named)
+    if (strcmp(name_of(other), name_of(term)) == 0) {
+      named->items[other_index] = other->id > term->id ? other : term;
+      return;
+    }
+  if (named->count < SHOWN_VARIABLES)
+    VECTOR_PUSH(arena, *named, term);
 }
 
 void explain_values(Solver *solver, Facts *facts, Term *goal, Terms shown, Diagnostic *diagnostic) {
@@ -38,7 +47,9 @@ void explain_values(Solver *solver, Facts *facts, Term *goal, Terms shown, Diagn
 }
 
 void explain_counterexample(Solver *solver, Facts *facts, Term *goal, Diagnostic *diagnostic) {
-  explain_values(solver, facts, goal, named_variables(diagnostic->arena, goal), diagnostic);
+  Terms named = {0};
+  collect_named(diagnostic->arena, goal, &(Map){0}, &named);
+  explain_values(solver, facts, goal, named, diagnostic);
 }
 
 Diagnostic *report_no_verdict(Logic *logic, Verdict verdict, Span span, const char *purpose,
@@ -61,8 +72,8 @@ static void report_unproved(Solver *solver, Facts *facts, Term *goal, const Obli
   const char *shown = term_show(diagnostics->arena, goal);
   Diagnostic *diagnostic;
   if (code == CODE_FRAMING) {
-    diagnostic =
-        report_error(diagnostics, code, span, "nothing to its left is known to own the cell for %s", purpose);
+    diagnostic = report_error(diagnostics, code, span, "%s is not known to be framed by anything to its left",
+                              purpose);
     if (!term_is_false(goal))
       diagnostic_caret(diagnostic, "owned only if `%s`", shown);
     diagnostic_remark(diagnostic, "help", "put a `|->` for the cell before the read");

@@ -5,7 +5,9 @@
 #include "lower/protocol_report.h"
 
 #include "base/text.h"
-#include "lower/lowering.h"
+#include "lower/lower.h"
+
+#include <string.h>
 
 enum {
   TRACING_FUEL = 200
@@ -128,10 +130,11 @@ static void explain_direction(const Inquiry *inquiry, TermKind wanted, const Pro
 // Says what the protocol's own variables are, for those that the failing clause mentions.
 static void explain_variables(const Inquiry *inquiry, Term *position, Term *clause) {
   Text text = {.arena = inquiry->diagnostic->arena};
-  FOR_EACH (parameter, position->state->parameters)
-    if (term_mentions(clause, parameter))
-      text_format(&text, "%s`%s` is `%s`", text.length ? ", " : "", parameter->name,
-                  show(inquiry, term_operand(position, parameter_index)));
+  FOR_EACH (parameter, position->state->parameters) {
+    const char *value = show(inquiry, term_operand(position, parameter_index));
+    if (term_mentions(clause, parameter) && strcmp(value, parameter->name) != 0)
+      text_format(&text, "%s`%s` is `%s`", text.length ? ", " : "", parameter->name, value);
+  }
   if (text.length)
     diagnostic_remark(inquiry->diagnostic, "in the protocol", "%s", text_string(&text));
 }
@@ -165,6 +168,7 @@ static void explain_message(const Inquiry *inquiry, Term *position, Term *messag
               term_is_false(instance) ? "does not accept" : "may not accept", sent, show(inquiry, written));
   diagnostic_label(diagnostic, state->where_span, "this `where` clause fails");
   explain_variables(inquiry, position, clause);
+  explain_counterexample(inquiry->solver, inquiry->facts, instance, diagnostic);
 }
 
 static bool is_about_protocol(Term *goal) {

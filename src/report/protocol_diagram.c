@@ -39,11 +39,23 @@ static size_t number_of(Diagram *diagram, ProtocolState *state) {
   return node->number;
 }
 
+// Leaves out each `x != A` of a condition that the test `x == B` makes redundant.
+static Term *without_exclusions(Logic *logic, Term *condition, Term *test) {
+  if (condition->kind == TERM_AND)
+    return term_and(logic, without_exclusions(logic, term_operand(condition, 0), test),
+                    without_exclusions(logic, term_operand(condition, 1), test));
+  Term *excluded = condition->kind == TERM_NOT ? term_operand(condition, 0) : NULL;
+  bool is_redundant = excluded && excluded->kind == TERM_IS && test->kind == TERM_IS && excluded != test &&
+                      term_operand(excluded, 0) == term_operand(test, 0);
+  return is_redundant ? term_boolean(logic, true) : condition;
+}
+
 static void add_transitions(Diagram *diagram, Transitions *transitions, Term *condition, Term *tree) {
   Logic *logic = diagram->logic;
   if (tree->kind == TERM_IF) {
     Term *test = term_operand(tree, 0);
-    add_transitions(diagram, transitions, term_and(logic, condition, test), term_operand(tree, 1));
+    add_transitions(diagram, transitions, term_and(logic, without_exclusions(logic, condition, test), test),
+                    term_operand(tree, 1));
     add_transitions(diagram, transitions, term_and(logic, condition, term_not(logic, test)),
                     term_operand(tree, 2));
     return;

@@ -347,7 +347,7 @@ void vocabulary_state(Vocabulary *vocabulary, const char *heading, bool is_send,
   state->protocol = read_heading(vocabulary, heading, &state->parameters, &state->message);
   state->id = vocabulary->declarations++;
   state->is_send = is_send;
-  state->is_start = true;
+  state->start_of = state->protocol;
   map_put(vocabulary->arena, &vocabulary->states, pointer_key(state->protocol), state);
   state->accepts = vocabulary_read(vocabulary, accepts);
   state->payload = term_emp(vocabulary->logic);

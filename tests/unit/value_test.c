@@ -117,6 +117,14 @@ Test(value, an_unknown_part_hides_equality_but_not_a_difference) {
   cr_assert(value_is_unknown(value_or(VALUE_UNKNOWN, VALUE_FALSE)));
 }
 
+Test(value, equal_lists_come_to_share_their_tails) {
+  Value end = value_construct(&nil, NULL);
+  Value left = pair(&cons, VALUE_ONE, pair(&cons, VALUE_ZERO, end));
+  Value right = pair(&cons, VALUE_ONE, pair(&cons, VALUE_ZERO, end));
+  cr_assert(value_is_true(value_equal(left, right)));
+  cr_assert(value_same(value_field(&cons, 1, left), value_field(&cons, 1, right)));
+}
+
 Test(value, prints_in_source_syntax) {
   Value string = value_string("a\"\n\1", 4);
   expect_printed(string, "a\"\n\1");
@@ -126,7 +134,7 @@ Test(value, prints_in_source_syntax) {
 }
 
 Test(value, a_protocol_is_the_dual_of_its_dual) {
-  ProtocolState state = {.protocol = "shop", .is_send = true, .is_start = true};
+  ProtocolState state = {.protocol = "shop", .is_send = true, .start_of = "shop"};
   Value shop = value_protocol(&state, &VALUE_ONE, 1);
   cr_assert(value_is_true(value_and(value_sending(shop), value_receiving(value_dual(shop)))));
   cr_assert(value_is_false(value_equal(shop, value_dual(shop))));
