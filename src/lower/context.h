@@ -66,6 +66,8 @@ typedef struct {
   Map parameters;              // The locals for which `?x` is a parameter of the contract being lowered.
   const Variable *first_bound; // The first variable that the walk bound, or NULL.
 
+  size_t unframed_reads; // How many were reported.
+
   // For statements.
   Locals assigned; // The target of every assignment so far.
   VECTOR(Exit) exits;

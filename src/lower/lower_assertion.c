@@ -143,13 +143,16 @@ static void add_atom(Context *context, Region *region, Expr *expr) {
   Region *anonymous = context->anonymous;
   Region wildcards = {0};
   const Outline *outline = NULL;
+  size_t unframed_reads = context->unframed_reads;
   context->anonymous = &wildcards;
   Term *term = trie_get(context->scope.evaluated, pointer_key(expr));
   if (!term)
     term = lower_atom(context, region, expr, &outline);
   context->anonymous = anonymous;
+  // A fact about a read that was reported means nothing, and should not make a second proof fail.
   if (term->type->kind == TYPE_BOOL)
-    term = term_unary(context->logic, TERM_PURE, term);
+    term = context->unframed_reads > unframed_reads ? term_emp(context->logic)
+                                                    : term_unary(context->logic, TERM_PURE, term);
   term = term_quantify(context->logic, TERM_EXISTS, wildcards.variables, term);
   region_add(context, region, term, outline ? outline : outline_leaf(context, expr->span));
 }

@@ -7,6 +7,7 @@
 // The state where a branch starts.
 typedef struct {
   Trie *locals;
+  Trie *frozen;
   Known *known;
   size_t assignments;
   bool has_returned;
@@ -22,7 +23,8 @@ typedef struct {
 } Arm;
 
 static Fork fork_here(const Context *context) {
-  return (Fork){context->scope.locals, context->known, context->assigned.count, context->has_returned};
+  return (Fork){context->scope.locals, context->reach.frozen, context->known, context->assigned.count,
+                context->has_returned};
 }
 
 // `body` may be NULL, for an arm that does nothing and has no value. Leaves the context as it found it.
@@ -58,7 +60,7 @@ static Arm merge_states(Context *context, Fork fork, Term *condition, const Arm 
       term_and(logic, if_so, term_implies(logic, term_not(logic, condition), otherwise->learned));
   for (size_t index = fork.assignments; index < context->assigned.count; index++) {
     uint32_t id = context->assigned.items[index]->id;
-    if (!trie_get(fork.locals, id))
+    if (!trie_get(fork.locals, id) || trie_get(fork.frozen, id))
       continue;
     Term *value = choose(logic, condition, then, trie_get(then->locals, id), otherwise,
                          trie_get(otherwise->locals, id));
@@ -178,10 +180,20 @@ static void add_exit(Context *context, Term *value) {
   context->has_returned = true;
 }
 
+// An expression can be lowered twice in one scope, and then finds its own variables from the first time.
+static void thaw(Context *context, const Pattern *pattern) {
+  if (pattern->kind == PATTERN_VARIABLE)
+    context->reach.frozen = trie_put(context->arena, context->reach.frozen, pattern->local->id, NULL);
+  FOR_EACH (part, pattern->parts)
+    thaw(context, part);
+}
+
 static void lower_statement(Context *context, const Statement *statement) {
   switch (statement->kind) {
   case STATEMENT_LET:
     lower_let(context, statement->pattern, lower_expr(context, statement->value));
+    if (statement->is_mutable)
+      thaw(context, statement->pattern);
     return;
   case STATEMENT_EXPR:
     lower_expr(context, statement->value);

@@ -6,8 +6,10 @@
 
 #include <stdlib.h>
 
+// The largest bodies that are inlined, in nodes. Without a bound, each level of calls could double a term.
 enum {
-  INLINE_CONSTANT_SIZE = 64
+  INLINE_CONSTANT_SIZE = 64,
+  INLINE_FUNCTION_SIZE = 10000
 };
 
 Terms variables_as_terms(Arena *arena, Variables variables) {
@@ -122,7 +124,7 @@ static bool should_inline(Arena *arena, const Declaration *declaration, const Fu
   if (declaration->kind == DECLARATION_CONST && function->body->size <= INLINE_CONSTANT_SIZE &&
       is_literal(function->body))
     return true;
-  return has_shape(arena, function->result->type, &(Map){0});
+  return function->body->size <= INLINE_FUNCTION_SIZE && has_shape(arena, function->result->type, &(Map){0});
 }
 
 static void define_clauses(Context *context, Definition *definition, const Signature *signature) {

@@ -134,8 +134,17 @@ static Finding search_disjunction(Search *search, Term *slprop) {
   return whole;
 }
 
+// Whether this is `r |-> _` for some other `r`, which is not worth opening.
+static bool is_plainly_elsewhere(const Search *search, Term *existential) {
+  Term *body = term_operand(existential, 0);
+  return body->kind == TERM_POINTS_TO && search->matching == MATCH_CERTAIN &&
+         term_operand(body, 0) != search->address;
+}
+
 static Finding search_existential(Search *search, Term *slprop) {
   Context *context = search->context;
+  if (is_plainly_elsewhere(search, slprop))
+    return (Finding){.slprop = slprop};
   Variable *witness = variable_create(context->logic, slprop->bound_name, slprop->bound_type, VARIABLE_GHOST);
   Finding inner = search_slprop(search, term_open(context->logic, slprop, witness->term));
   if (!inner.reading.value)
@@ -208,6 +217,7 @@ static Term *ask_reader(Context *context, Term *address, Term *index) {
 }
 
 static Term *report_unframed(Context *context, const Expr *expr, Term *address) {
+  context->unframed_reads++;
   const char *name = term_show(context->arena, address);
   bool is_cell = address->type->kind == TYPE_CELL;
   bool asks_heap = context->scope.reader && context->time == HEAP_NOW;
