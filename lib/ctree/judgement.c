@@ -104,8 +104,7 @@ bool consume(Kernel *kernel, Context *context, Term *guard, Holding *input, Term
   return true;
 }
 
-// What follows from `address |->[share] value` alone.
-static Term *points_to_implies(Logic *logic, Term *points_to) {
+Term *points_to_implies(Logic *logic, Term *points_to) {
   Term *address = term_operand(points_to, 0);
   Term *share = term_operand(points_to, 1);
   Term *value = term_operand(points_to, 2);

@@ -78,3 +78,6 @@ struct Step {
   bool is_unproved;    // A goal that the prover failed on, left to the monitor. The kernel refuses it.
   const char *purpose; // Of a goal, assumption or attempt, for messages: "the postcondition of `f`".
 };
+
+// The boolean that follows from `address |->[share] value` alone.
+Term *points_to_implies(Logic *logic, Term *points_to);

@@ -108,24 +108,6 @@ Term *visible_expansion(const Context *context, Term *slprop) {
   return term_instantiate(context->logic, slprop, predicate->body);
 }
 
-static Term *points_to_facts(Logic *logic, Term *points_to) {
-  Term *address = term_operand(points_to, 0);
-  Term *share = term_operand(points_to, 1);
-  Term *value = term_operand(points_to, 2);
-  if (address->type->kind == TYPE_CELL)
-    return term_binary(logic, TERM_COMPOSABLE, value, term_constant(logic, TERM_ONE, value->type));
-  Term *facts = term_binary(logic, TERM_LESS, term_fraction(logic, 0, 1), share);
-  if (address->type->kind == TYPE_ARRAY) {
-    Term *length = term_unary(logic, TERM_LENGTH, value);
-    return term_and(logic, facts, term_equal(logic, length, term_unary(logic, TERM_LENGTH, address)));
-  }
-  facts = term_and(logic, facts, term_binary(logic, TERM_LESS_EQUAL, share, term_fraction(logic, 1, 1)));
-  if (address->type->kind != TYPE_REF)
-    return facts;
-  Term *is_null = term_equal(logic, address, term_constant(logic, TERM_NULL, address->type));
-  return term_and(logic, facts, term_not(logic, is_null));
-}
-
 // A boolean that follows from the slprop, with a fresh variable for the witness of each existential.
 static Term *pure_part(Context *context, Term *slprop, size_t *fuel) {
   Logic *logic = context->logic;
@@ -136,7 +118,7 @@ static Term *pure_part(Context *context, Term *slprop, size_t *fuel) {
   case TERM_PURE:
     return term_operand(slprop, 0);
   case TERM_POINTS_TO:
-    return points_to_facts(logic, slprop);
+    return points_to_implies(logic, slprop);
   case TERM_STAR:
   case TERM_CONJUNCTION: {
     Terms parts = {0};
