@@ -152,6 +152,18 @@ fuzz:
 	  $$fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -timeout=20 -artifact_prefix=$$fuzzer. \
 	    $$fuzzer.corpus tests/programs samples stdlib || exit 1; done
 
+# ---- Benchmarks
+
+.PHONY: bench
+
+$(BUILD)/tests/bench/start_z3: $(BUILD)/tests/bench/start_z3.o
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ -lz3
+
+# PARTS may name some of: algorithms scaling running exploring.
+bench: all $(BUILD)/tests/bench/start_z3
+	@sh scripts/deps.sh python3 time lua5.4 spin
+	@python3 -B tests/bench/bench.py $(BUILD)/steelc $(BUILD)/tests/bench/start_z3 $(PARTS)
+
 # ---- Releases
 
 .PHONY: install uninstall dist

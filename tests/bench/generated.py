@@ -43,3 +43,56 @@ CHECK_SHAPES: dict[str, Callable[[int], str]] = {
     "`if`s in a row": branches,
     "cells owned at once": cells,
 }
+
+
+def live_cells(size: int, rounds: int) -> str:
+    """Keeps a list of `size` cells while it updates one more, `rounds` times."""
+    return f"""
+struct node {{ next: ref<node> }}
+pred nodes(p: ref<node>) = p != null ==> (p |-> ?n ** nodes(n.next));
+fn mix(r: ref<int>, k: int) preserves r |-> _ {{ r := (!r * 31 + k) % 1_000_003; }}
+fn main() {{
+  let mut head: ref<node> = null;
+  for i in 0..{size} invariant nodes(head) {{ head = alloc(node(next: head)); }}
+  let r = alloc(1);
+  for k in 0..{rounds} invariant r |-> _ {{ mix(r, k); }}
+  print(!r, head == null);
+}}
+"""
+
+
+def threads(size: int, rounds: int) -> str:
+    """`size` threads that share `rounds` updates between them, each on a cell of its own."""
+    return f"""
+fn crew(size: int) {{
+  if size > 1 {{ par(crew(size / 2), crew(size - size / 2)); return; }}
+  let r = alloc(1);
+  for k in 0..{rounds // size} invariant r |-> _ {{ r := (!r * 31 + k) % 1_000_003; }}
+  free(r);
+}}
+fn main() {{ crew({size}); }}
+"""
+
+
+def messages(count: int) -> str:
+    """One exchange of `count` messages over a channel."""
+    return f"""
+import channel;
+protocol countdown(n: int) of int {{ if n > 0 {{ send k where k == n; countdown(n - 1); }} }}
+fn main() {{
+  let c = new_chan(countdown({count}));
+  par(
+    {{ for i in 0..{count} invariant sender(c, countdown({count} - i)) {{ send(c, {count} - i); }} }},
+    {{ for i in 0..{count} invariant receiver(c, countdown({count} - i)) {{ recv(c); }} }},
+  );
+}}
+"""
+
+
+def churn(rounds: int) -> str:
+    """A loop of four steps a round that keeps nothing alive."""
+    return f"""
+fn main() {{
+  for k in 0..{rounds} invariant emp {{ let r = alloc(k); r := !r + 1; free(r); }}
+}}
+"""
