@@ -3,7 +3,7 @@
 #   make deps      install the packages that are missing     make install    under $(DESTDIR)$(PREFIX)
 #   make demo      check and run a sample                    make uninstall
 #   make test      the unit, command and program tests       make dist       the release tarball
-#   make lint      format, clang-tidy and man pages          make fuzz       libFuzzer, FUZZ_SECONDS a target
+#   make lint      format, clang-tidy and man pages          make fuzz       the long random tests
 
 BUILD ?= build
 PREFIX ?= /usr/local
@@ -22,6 +22,7 @@ PROGRAM_OBJECTS = $(patsubst %.c,$(BUILD)/%.o,$(PROGRAM_SOURCES)) $(GENERATED_OB
 TESTS = $(patsubst %.c,$(BUILD)/%,$(sort $(wildcard tests/*/*_test.c)))
 TEST_RUNS = $(TESTS:=.run)
 TEST_SUPPORT = $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
+PROPERTY_SOURCES = $(filter-out %_fuzzer.c %_test.c %/main.c,$(wildcard tests/fuzz/*.c))
 ARCHIVES = $(BUILD)/libsteelc.a $(BUILD)/libsteel.a
 
 # Targets for newcomers build on every core, unless -j says otherwise.
@@ -62,6 +63,7 @@ $(BUILD)/steelc: $(BUILD)/src/cli/main.o $(ARCHIVES)
 $(BUILD)/libsteel.a: $(LIBRARY_OBJECTS) $(wildcard lib/*/)
 $(BUILD)/libsteelc.a: $(PROGRAM_OBJECTS) $(wildcard src/*/)
 $(BUILD)/libsupport.a: $(TEST_SUPPORT) tests/support/
+$(BUILD)/libproperties.a: $(patsubst %.c,$(BUILD)/%.o,$(PROPERTY_SOURCES)) tests/fuzz/
 $(BUILD)/%.a:
 	@rm -f $@
 	$(AR) qcs $@ $(filter %.o,$^)
@@ -96,9 +98,12 @@ $(GENERATED)/standard_modules.c $(GENERATED)/explanations.c: scripts/embed.sh
 
 # ---- Tests and checks
 
-.PHONY: test $(TEST_RUNS) test-programs test-sanitized test-install lint fuzz
+.PHONY: test $(TEST_RUNS) test-programs test-sanitized test-install lint fuzz fuzz-properties fuzz-inputs
 
 $(BUILD)/tests/%_test: $(BUILD)/tests/%_test.o $(BUILD)/libsupport.a $(ARCHIVES)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES) -lcriterion
+
+$(BUILD)/tests/fuzz/%_test: $(BUILD)/tests/fuzz/%_test.o $(BUILD)/libproperties.a $(BUILD)/libsupport.a $(ARCHIVES)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES) -lcriterion
 
 # Without the first two settings, Criterion passes a test that leaks or has undefined behaviour. The collector
@@ -145,8 +150,20 @@ FUZZERS = $(patsubst %.c,$(BUILD)/fuzz/%,$(wildcard tests/fuzz/*_fuzzer.c))
 $(BUILD)/tests/fuzz/%_fuzzer: $(BUILD)/tests/fuzz/%_fuzzer.o $(BUILD)/libsupport.a $(ARCHIVES)
 	$(CC) $(CFLAGS) -fsanitize=fuzzer $(LDFLAGS) -o $@ $^ $(LIBRARIES)
 
+PROPERTIES = $(BUILD)/tests/fuzz/properties
+FUZZ_SEED ?= $(shell date +%s)000
+
+$(PROPERTIES): $(BUILD)/tests/fuzz/main.o $(BUILD)/libproperties.a $(BUILD)/libsupport.a $(ARCHIVES)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES)
+
+fuzz: fuzz-properties fuzz-inputs
+
+fuzz-properties: all $(PROPERTIES)
+	@status=0; for source in generated mutated terms; do \
+	  $(PROPERTIES) timed $$source $(FUZZ_SEED) $(FUZZ_SECONDS) || status=1; done; exit $$status
+
 # New inputs, and any that fail, are kept beside each fuzzer. The programs are only read.
-fuzz:
+fuzz-inputs:
 	@$(MAKE) -s $(SUBMAKE_FLAGS) $(FUZZERS) BUILD=$(BUILD)/fuzz $(call SANITIZED,-O1 -fsanitize=fuzzer-no-link)
 	for fuzzer in $(FUZZERS); do mkdir -p $$fuzzer.corpus && \
 	  $$fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -timeout=20 -artifact_prefix=$$fuzzer. \
