@@ -346,14 +346,18 @@ static void compile_step(Compiler *compiler, const Step *step) {
 }
 
 void confirm_holdings(Compiler *compiler, Holdings holdings) {
-  if (compiler->image->level != MONITOR_FULL)
+  bool is_full = compiler->image->level == MONITOR_FULL;
+  // An `inv` that was not proved is believed, so opening it may give other cells than the proof expects.
+  if (!is_full && !(compiler_is_monitored(compiler) && compiler->image->may_fail))
     return;
   FOR_EACH (holding, holdings) {
     if (!holding || !holding->assertion || holding->assertion->kind != TERM_POINTS_TO)
       continue;
     Operands expected = {0};
     FOR_EACH (part, holding->assertion->operands)
-      VECTOR_PUSH(compiler->arena, expected, compile_term(compiler, part, MODE_GOAL));
+      if (is_full || part_index != POINTS_TO_VALUE || part->type->kind == TYPE_INT ||
+          part->type->kind == TYPE_BOOL)
+        VECTOR_PUSH(compiler->arena, expected, compile_term(compiler, part, MODE_GOAL));
     emit_with_list(compiler, OP_CONFIRM, NO_OPERAND, expected)->a = holding_operand(compiler, holding);
   }
 }

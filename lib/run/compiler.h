@@ -121,7 +121,8 @@ void compile_procedure_body(Compiler *compiler);
 void compile_action(Compiler *compiler, const Ctree *node, Mode mode, bool is_step);
 void compile_steps(Compiler *compiler, Steps steps);
 
-// Under MONITOR_FULL, checks that the claims of these new holdings are what their assertions say.
+// Checks that the claims of these new holdings are what their assertions say. MONITOR_FRAME does so only if
+// not everything was proved, and leaves out contents that take long to compare.
 void confirm_holdings(Compiler *compiler, Holdings holdings);
 
 // A loop keeps the pieces of its invariant's claim, without the `exists` and `**` around them, so that a

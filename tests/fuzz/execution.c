@@ -65,12 +65,17 @@ static Observation observe_run(Comparison *comparison, MonitorLevel level, Sched
   return seen;
 }
 
+static bool prints_beginning(const Observation *part, const Observation *whole) {
+  return part->output.length <= whole->output.length &&
+         memcmp(text_string(&part->output), text_string(&whole->output), part->output.length) == 0;
+}
+
 // Whether `part` is what `whole` did, up to some point.
 static bool is_beginning(const Observation *part, const Observation *whole) {
   const Schedule *first = &part->schedule;
   const Schedule *second = &whole->schedule;
   if (first->turns.count > second->turns.count || first->samples.count > second->samples.count ||
-      strncmp(text_string(&part->output), text_string(&whole->output), part->output.length) != 0)
+      !prints_beginning(part, whole))
     return false;
   FOR_EACH (turn, first->turns) {
     Turn other = second->turns.items[turn_index];
@@ -84,8 +89,11 @@ static bool is_beginning(const Observation *part, const Observation *whole) {
   return true;
 }
 
-// A stricter level may fail sooner, and a deadlock may be noticed sooner or later.
+// A stricter level may fail sooner. A deadlock may be noticed sooner or later, and the last steps into it are
+// chosen by a search and not by the scheduler.
 static bool took_same_path(const Observation *lax, const Observation *strict) {
+  if (lax->end == RUN_DEADLOCKED || strict->end == RUN_DEADLOCKED)
+    return lax->end != RUN_FINISHED && strict->end != RUN_FINISHED && prints_beginning(strict, lax);
   if (strict->has_failed)
     return is_beginning(strict, lax);
   if (lax->end == RUN_FINISHED || strict->end == RUN_FINISHED || lax->has_failed)

@@ -32,7 +32,7 @@ static const char *const wordings[][PHRASE_COUNT][MOST_WORDINGS] = {
                     {"chain(@, #)"},
                     {"total(@)"},
                     {"push(@, # - total(@));"},
-                    {"push(@, #);", "@ := (!@).(value: (!@).value + #);"},
+                    {"push(@, #);", "{ let more = #; @ := (!@).(value: (!@).value + more); }"},
                     {"dispose(@);", "drop chain(@, _);"}},
     [NAME_MUTABLE] = {{"let mut @ = #;"}, {"@ == #"}, {"@"}, {"@ = #;"}, {"@ = @ + #;"}, {""}},
 };
