@@ -124,6 +124,9 @@ $(TEST_RUNS): %.run: % $(BUILD)/steelc
 test-programs: all $(BUILD)/tests/programs/programs_test
 	$(BUILD)/tests/programs/programs_test
 
+golden: all $(BUILD)/tests/messages/messages_test
+	RECORD_MESSAGES=1 $(BUILD)/tests/messages/messages_test
+
 SANITIZED = CC=clang CFLAGS='-gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all $(1)'
 
 # Optimising instrumented code takes longer than it saves.

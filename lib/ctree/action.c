@@ -120,7 +120,7 @@ static bool contract_store(Builder *builder, Term *happens, Term *written) {
   replaces(builder, builder->current, term_if(builder->logic, happens, written, builder->current));
   if (address_kind(builder) == TYPE_MREF)
     demands(builder, term_implies(builder->logic, happens, evolves(builder, builder->current, written)),
-            "the write to respect the preorder");
+            "to respect the preorder");
   return address_kind(builder) == TYPE_REF || address_kind(builder) == TYPE_MREF;
 }
 
@@ -134,7 +134,7 @@ static bool contract_write(Builder *builder) {
   demands(builder,
           in_every_frame(builder, frame, builder->current,
                          term_and(logic, composable(builder, frame, written), absorbed)),
-          "the write to preserve whatever others may know of the cell");
+          "to preserve whatever others may know of the cell");
   replaces(builder, builder->current, written);
   return true;
 }
@@ -230,7 +230,7 @@ static bool contract_cell_modify(Builder *builder) {
   Term *agrees = term_equal(logic, stored, term_binary(logic, TERM_OP, after, frame));
   demands(builder,
           in_every_frame(builder, frame, before, term_and(logic, composable(builder, frame, after), agrees)),
-          "the update to preserve whatever others may know of the cell");
+          "to preserve whatever others may know of the cell");
   replaces(builder, before, after);
   return true;
 }
@@ -242,7 +242,7 @@ static bool contract_cell_update(Builder *builder) {
   demands(
       builder,
       in_every_frame(builder, frame, operand(builder, 1), composable(builder, frame, operand(builder, 2))),
-      "the update to preserve whatever others may know of the cell");
+      "to preserve whatever others may know of the cell");
   replaces(builder, operand(builder, 1), operand(builder, 2));
   return true;
 }

@@ -232,6 +232,13 @@ void term_set_alias(Term *term, const char *name);
 // In source syntax, on one line, shortened with an ellipsis when it is very long.
 const char *term_show(Arena *arena, Term *term);
 
+// Lets the caller choose what the parts of a term are called.
+typedef struct Namer {
+  const char *(*name)(struct Namer *namer, Term *closed);    // NULL to show the term as usual.
+  bool (*hides_value)(struct Namer *namer, Term *points_to); // Whether to show it as `r |-> _`.
+} Namer;
+const char *term_show_named(Arena *arena, Term *term, Namer *namer);
+
 // A boolean, number or string constant, or `null`. Two different ones have different values.
 static inline bool term_is_literal(Term *term) {
   return term->kind >= TERM_BOOLEAN && term->kind <= TERM_NULL;

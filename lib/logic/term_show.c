@@ -81,11 +81,13 @@ static const struct {
 typedef struct {
   Text text;
   Variables free_variables;
+  Namer *namer;                     // Or NULL.
   VECTOR(const char *) bound_names; // Innermost last.
   int depth;
 } Printer;
 
 static void show(Printer *printer, Term *term, Level needed);
+static const char *word_of(const Printer *printer, Term *term);
 
 static bool is_full(const Printer *printer) {
   return printer->text.length > MAX_SHOWN_LENGTH;
@@ -205,7 +207,11 @@ static void show_infix(Printer *printer, TermKind kind, Terms operands) {
       put(printer, notations[kind].spelling);
       put(printer, " ");
     }
-    show(printer, operand, operand_index == loose_side && kind != TERM_STAR ? level : level + 1);
+    Level needed = operand_index == loose_side ? level : level + 1;
+    // The grammar needs no parentheses in `(c ==> A) ** B`, but a reader does.
+    if (kind == TERM_STAR)
+      needed = LEVEL_OR;
+    show(printer, operand, needed);
   }
 }
 
@@ -232,7 +238,10 @@ static void show_points_to(Printer *printer, Term *term) {
     put(printer, " |-> ");
   else
     show_list(printer, " |->[", TERMS(share), "] ");
-  show(printer, term_operand(term, 2), LEVEL_CONCAT);
+  if (printer->namer && printer->namer->hides_value(printer->namer, term))
+    put(printer, "_");
+  else
+    show(printer, term_operand(term, 2), LEVEL_CONCAT);
 }
 
 static void show_state(Printer *printer, Term *term) {
@@ -244,13 +253,13 @@ static void show_state(Printer *printer, Term *term) {
   put(printer, "<");
   put(printer, state->protocol);
   put(printer, state->is_send ? " at send " : " at recv ");
-  show(printer, state->example ? state->example : state->message->term, LEVEL_BINDER);
+  put(printer, term_show(printer->text.arena, state->example ? state->example : state->message->term));
   const char *separator = " with ";
   FOR_EACH (parameter, state->parameters) {
     const char *name = parameter->name ? parameter->name : "_";
     Term *argument = term_operand(term, parameter_index);
-    if (argument->kind == TERM_VARIABLE && argument->variable->name &&
-        strcmp(argument->variable->name, name) == 0)
+    const char *word = word_of(printer, argument);
+    if (word && strcmp(word, name) == 0)
       continue;
     put(printer, separator);
     put(printer, name);
@@ -289,7 +298,7 @@ static bool is_name_taken(const Printer *printer, const char *name) {
     if (strcmp(bound, name) == 0)
       return true;
   FOR_EACH (variable, printer->free_variables)
-    if (variable->name && strcmp(variable->name, name) == 0)
+    if (strcmp(word_of(printer, variable->term), name) == 0)
       return true;
   return false;
 }
@@ -298,7 +307,7 @@ static bool is_name_taken(const Printer *printer, const char *name) {
 static const char *show_bound_name(Printer *printer, const char *hints) {
   Arena *arena = printer->text.arena;
   size_t length = hints ? strcspn(hints, ",") : 0;
-  bool is_anonymous = length == 0 || (length == 1 && hints[0] == '_');
+  bool is_anonymous = length == 0 || hints[0] == '!' || (length == 1 && hints[0] == '_');
   const char *name = is_anonymous ? "x" : arena_string(arena, hints, length);
   while (!is_full(printer) && is_name_taken(printer, name))
     name = arena_format(arena, "%s'", name);
@@ -344,7 +353,7 @@ static Level level_of(Term *term) {
   case TERM_NOT:
     return is_comparison(term_operand(term, 0)) ? LEVEL_COMPARISON : LEVEL_NOT;
   case TERM_IF:
-    return is_implication(term) ? LEVEL_IMPLIES : LEVEL_PREFIX;
+    return is_implication(term) ? LEVEL_IMPLIES : LEVEL_NOT;
   case TERM_PURE:
     return level_of(term_operand(term, 0));
   case TERM_EXISTS:
@@ -361,6 +370,10 @@ static Level level_of(Term *term) {
 // The text of a leaf that is a single word, or NULL.
 static const char *word_of(const Printer *printer, Term *term) {
   size_t binders = printer->bound_names.count;
+  const char *name =
+      printer->namer && term->loose_bound == 0 ? printer->namer->name(printer->namer, term) : NULL;
+  if (name)
+    return name;
   switch (term->kind) {
   case TERM_VARIABLE:
     return term->variable->name ? term->variable->name : "_";
@@ -462,6 +475,10 @@ static void show_form(Printer *printer, Term *term) {
 
 static void show(Printer *printer, Term *term, Level needed) {
   const char *word = word_of(printer, term);
+  if (word && word[0] == '!' && needed > LEVEL_PREFIX) {
+    put(printer, arena_format(printer->text.arena, "(%s)", word));
+    return;
+  }
   if (word || is_full(printer) || printer->depth >= MAX_SHOWN_DEPTH) {
     put(printer, word ? word : "...");
     return;
@@ -477,7 +494,11 @@ static void show(Printer *printer, Term *term, Level needed) {
 }
 
 const char *term_show(Arena *arena, Term *term) {
-  Printer printer = {.text = {.arena = arena}, .free_variables = term_variables(arena, term)};
+  return term_show_named(arena, term, NULL);
+}
+
+const char *term_show_named(Arena *arena, Term *term, Namer *namer) {
+  Printer printer = {.text = {.arena = arena}, .free_variables = term_variables(arena, term), .namer = namer};
   show(&printer, term, LEVEL_BINDER);
   text_append(&printer.text, is_full(&printer) ? "..." : "");
   return text_string(&printer.text);

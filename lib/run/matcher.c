@@ -4,6 +4,8 @@
 #include "run/pcm_ledger.h"
 #include "run/survey.h"
 
+#include <string.h>
+
 // A search that takes more tasks than this is given up, as if nothing could be evaluated.
 enum {
   TASK_LIMIT = 40 * 1000 * 1000,
@@ -403,6 +405,9 @@ static bool report(Runner *runner, const Search *search, Mismatch found) {
   if (search->promised_by)
     runner_fail(runner, found.kind, found.cell, "`%s` promises `%s`, but %s", search->promised_by, wanted,
                 reason);
+  else if (search->purpose && strcmp(wanted, "false") == 0)
+    runner_fail(runner, found.kind, found.cell, "a condition that is needed for %s is false",
+                search->purpose);
   else if (search->purpose)
     runner_fail(runner, found.kind, found.cell, "`%s` is needed for %s, but %s", wanted, search->purpose,
                 reason);

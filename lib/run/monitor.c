@@ -62,7 +62,7 @@ static bool check_goal(Runner *runner, const Activation *activation, Value holds
   const char *purpose = step->purpose ? step->purpose : "the proof";
   FailureKind kind = strstr(purpose, "the preorder") ? FAILURE_EVOLVES : FAILURE_ASSERTION;
   if (term_is_false(step->term))
-    return runner_fail(runner, kind, NULL, "a condition is false that is needed for %s", purpose);
+    return runner_fail(runner, kind, NULL, "a condition that is needed for %s is false", purpose);
   runner_fail(runner, kind, NULL, "`%s` is false, but is needed for %s",
               term_show(message_arena(runner), step->term), purpose);
   note_variables(runner, activation, step->term);

@@ -53,10 +53,6 @@ const char *repeat_replay_command(const Execution *execution) {
   return repeat_command(execution, replay_words(execution, execution->options->replay));
 }
 
-static bool is_same_span(Span left, Span right) {
-  return left.file == right.file && left.start == right.start && left.end == right.end;
-}
-
 static Diagnostic *describe_failure(Diagnostics *diagnostics, const Failure *failure) {
   static const DiagnosticCode codes[] = {[FAILURE_FRAME] = CODE_FRAME,
                                          [FAILURE_OWNERSHIP] = CODE_OWNERSHIP,
@@ -71,7 +67,7 @@ static Diagnostic *describe_failure(Diagnostics *diagnostics, const Failure *fai
     diagnostic_caret(diagnostic, "%s", when);
   else
     diagnostic_remark(diagnostic, "at", "%s", when);
-  if (failure->span.file != 0 && !is_same_span(failure->span, failure->user_span))
+  if (failure->span.file != 0 && !span_equal(failure->span, failure->user_span))
     diagnostic_label(diagnostic, failure->span, "it fails here");
   FOR_EACH (note, failure->notes)
     diagnostic_label(diagnostic, note.span, "%s", note.text);
@@ -110,7 +106,7 @@ static Diagnostic *describe_deadlock(Diagnostics *diagnostics, const Machine *ma
   FOR_EACH (thread, threads) {
     Span span = thread_user_span(thread);
     Waiters *place = places;
-    while (place < places + PLACES_SHOWN && place->count > 0 && !is_same_span(place->span, span))
+    while (place < places + PLACES_SHOWN && place->count > 0 && !span_equal(place->span, span))
       place++;
     place->span = span;
     if (place->count++ < THREADS_NAMED)

@@ -9,7 +9,7 @@
 #include "ctree/region.h"
 #include "elab/elaborate.h"
 #include "elab/hindsight.h"
-#include "lower/lower.h"
+#include "lower/obligation.h"
 #include "prover/prover.h"
 
 struct Elaborator {
@@ -38,6 +38,7 @@ typedef struct Enclosure {
   Region region;      // Unless it is a loop's body.
   Loop *loop;         // Of a loop's body.
   Holding *set_aside; // What a `frame` holds back, to be taken apart again afterwards.
+  Span opening;       // The head of a `with_invariant`.
 } Enclosure;
 
 typedef enum {
@@ -86,9 +87,8 @@ typedef struct {
   bool may_keep_share;       // What is given up may come back only much later, or never.
   const Declaration *callee; // Of a call, unless it is of a closure.
   ActionKind action;
-  Term *invariant;      // The name of the one that is to be opened.
-  Term *measure_before; // Of a measure that has to fall.
-  Term *measure_after;
+  Term *invariant;              // The name of the one that is to be opened.
+  const Obligation *obligation; // That the fact stands for, or NULL.
 } Need;
 
 // A stretch of the prover's log of uses.
@@ -163,6 +163,7 @@ Term *lower_checked(Body *body, Expr *expr);
 Proof need_goal(Body *body, Goal goal, Need need);
 Proof need_asserted(Body *body, Goal goal, Need need);
 void need_fact(Body *body, Term *fact, Need need);
+void need_obligation(Body *body, const Obligation *obligation);
 void need_to_fall(Body *body, Term *measure_before, Term *measure_after, Span span, const char *subject);
 
 // For the obligations of an assertion, which are proved without steps. `values` may be NULL.
@@ -176,6 +177,9 @@ void abandon(Body *body);
 
 // explain.c
 void report_failure(Body *body, Goal goal, Need need);
+void report_unproved(Body *body, Unproved unproved);
+
+// explain_leak.c
 void warn_of_leak(Body *body, const Holding *holding, Span span, const char *place);
 
 // expression.c

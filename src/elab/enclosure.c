@@ -105,14 +105,12 @@ void leave_with_postcondition(Body *body, const Contract *contract, Term *value,
 }
 
 void need_to_open(Body *body, Term *name, Span span, const char *subject) {
-  const char *shown = term_show(body->arena, name);
   Need need = {
       .kind = NEED_NOT_OPEN, .invariant = name, .span = span, .subject = subject, .code = CODE_INVARIANT};
-  need.property = arena_format(body->arena, "to open the invariant `%s`, which may be open already", shown);
+  need.property = "the invariant not to be open already";
   need_fact(body, is_closed(&body->kernel, context_of(body), name), need);
   need.kind = NEED_MAY_OPEN;
-  need.property =
-      arena_format(body->arena, "to open the invariant `%s`, which no `opens` clause allows here", shown);
+  need.property = "an `opens` clause that lists the invariant";
   need_fact(body, is_listed(&body->kernel, &body->routine->activation, name), need);
 }
 
@@ -152,8 +150,10 @@ Term *elaborate_with_invariant(Body *body, Expr *expr) {
   Ctree *node = new_node(body, CTREE_ATOMIC, expr->span);
   append_node(body, node);
   Enclosure enclosure = {.region = enter_atomic(context_of(body))};
+  Span head = {expr->span.file, expr->span.start, name->span.end + 1};
   Ctree *outer = begin_region(body, node, &enclosure);
-  open_invariant(body, resolved, (Span){expr->span.file, expr->span.start, name->span.end + 1});
+  open_invariant(body, resolved, head);
+  enclosure.opening = head;
   Term *value = elaborate_expr(body, expr->operands.items[1], &(Finish){.kind = FINISH_CLOSE});
   end_region(body, outer);
   return value;

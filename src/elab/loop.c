@@ -99,7 +99,7 @@ void elaborate_break(Body *body, Span span) {
 static void carry(Body *body, Loop *loop, Local *local, Term *first_value) {
   Variable *variable = new_variable(body, local->name, first_value->type, local->is_ghost);
   variable->span = local->span;
-  variable->origin = ORIGIN_ROUND;
+  variable->origin = local->is_mutable ? ORIGIN_ROUND : ORIGIN_DECLARED;
   VECTOR_PUSH(body->arena, loop->carried, local);
   VECTOR_PUSH(body->arena, loop->node->variables, variable);
   VECTOR_PUSH(body->arena, loop->node->terms, first_value);

@@ -89,14 +89,25 @@ void need_fact(Body *body, Term *fact, Need need) {
     prover_attempt_fact(&body->prover, fact);
 }
 
+void need_obligation(Body *body, const Obligation *obligation) {
+  Term *fact = resolve(&body->kernel, term_implies(body->logic, obligation->hypothesis, obligation->goal));
+  need_fact(body, fact,
+            (Need){.span = obligation->span,
+                   .subject = obligation->purpose,
+                   .property = obligation->property,
+                   .obligation = obligation});
+}
+
 void need_to_fall(Body *body, Term *measure_before, Term *measure_after, Span span, const char *subject) {
-  need_fact(body, measure_falls(body->logic, measure_after, measure_before),
-            (Need){.span = span,
-                   .subject = subject,
-                   .property = "its `decreases` to get smaller and stay non-negative",
-                   .code = CODE_TERMINATION,
-                   .measure_before = measure_before,
-                   .measure_after = measure_after});
+  Obligation obligation = {.hypothesis = term_boolean(body->logic, true),
+                           .goal = measure_falls(body->logic, measure_after, measure_before),
+                           .span = span,
+                           .code = CODE_TERMINATION,
+                           .purpose = subject,
+                           .property = MEASURE_PROPERTY,
+                           .measure_before = measure_before,
+                           .measure_after = measure_after};
+  need_obligation(body, &obligation);
 }
 
 static Term *at_values(Body *body, Term *term, const Substitution *values) {
@@ -113,9 +124,12 @@ void need_obligations(Body *body, Obligations obligations, const Substitution *v
     obligation.goal = at_values(body, obligation.goal, values);
     VECTOR_PUSH(body->arena, resolved, obligation);
   }
-  if (!discharge_obligations(body->logic, body->elaborator->solver, context_of(body)->facts, resolved,
-                             body->diagnostics))
+  Unproved unproved;
+  if (!prove_obligations(body->logic, body->elaborator->solver, context_of(body)->facts, resolved,
+                         &unproved)) {
+    report_unproved(body, unproved);
     body->has_failed = true;
+  }
 }
 
 void drop_rest(Body *body, const Holding *kept, Span span, const char *place) {

@@ -112,12 +112,7 @@ static void need_in_code(Body *body, Obligation obligation) {
     need_obligations(body, (Obligations){&obligation, 1, 0}, NULL);
     return;
   }
-  need_fact(body, fact,
-            (Need){.span = obligation.span,
-                   .subject = obligation.purpose,
-                   .code = obligation.code,
-                   .written = term_unary(body->logic, TERM_PURE, obligation.goal),
-                   .arguments = &body->kernel.definitions});
+  need_obligation(body, &obligation);
 }
 
 Term *lower_checked(Body *body, Expr *expr) {

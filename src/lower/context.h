@@ -5,6 +5,7 @@
 #pragma once
 
 #include "lower/lowering.h"
+#include "lower/written.h"
 
 // `old` reads the heap before a call; everything else reads the heap that its own assertion describes.
 typedef enum {
@@ -96,7 +97,9 @@ void know_conjunct(Context *context, Conjunct *conjunct);
 // The conjunction of what became known after `base`, which is NULL for all of it.
 Term *known_since(Context *context, Known *base);
 
-void oblige(Context *context, Term *goal, Span span, DiagnosticCode code, const char *purpose);
+// Fills in the hypothesis and `has_binders`.
+void oblige(Context *context, Obligation obligation);
+void oblige_in_words(Context *context, Term *goal, Span span, const char *purpose, const char *property);
 
 // Reports an expression that has no meaning as a term, and gives a placeholder of its type.
 Term *reject_expr(Context *context, const Expr *expr, const char *message);

@@ -1,4 +1,5 @@
 // The laws of preorders and of partial commutative monoids (paper §4.1).
+#include "lower/counterexample.h"
 #include "lower/lowering.h"
 
 typedef struct {
@@ -42,7 +43,9 @@ static bool verify_law(Lowering *lowering, Solver *solver, Subjects *subjects, c
   Diagnostic *diagnostic =
       report_error(lowering->diagnostics, CODE_LAW, law.span, "cannot prove %s", purpose);
   diagnostic_remark(diagnostic, "the law", "%s", law.statement);
-  explain_values(solver, facts, law.conclusion, (Terms){subjects->values, law.variables, 0}, diagnostic);
+  Scope scope = empty_scope(lowering);
+  explain_values(glossary_create(&scope, NULL, (Terms){0}), solver, facts, law.conclusion,
+                 (Terms){subjects->values, law.variables, 0}, diagnostic);
   return false;
 }
 

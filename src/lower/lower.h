@@ -20,8 +20,13 @@ typedef struct {
   Term *goal;
   Span span;
   DiagnosticCode code;
-  const char *purpose; // Completes "needed for ...": "this division", "the precondition of `half`".
-  bool has_binders;    // It mentions variables that are bound inside the expression, as free variables.
+  const char *purpose; // What needs it: "this division", "this call of `half`".
+  const char
+      *property; // The goal in words, "a divisor that is not zero"; NULL if it is written in the source:
+  bool is_precondition; // as the `requires` of the call at `span`, or else at `span` itself.
+  Term *measure_before; // Of a measure that has to fall.
+  Term *measure_after;
+  bool has_binders; // It mentions variables that are bound inside the expression, as free variables.
 } Obligation;
 typedef VECTOR(Obligation) Obligations;
 
@@ -87,13 +92,7 @@ Procedure *lower_procedure(Lowering *lowering, Declaration *declaration, Scope *
 // That the measure `after` is below `before`: lexicographically for tuples, by rank for datatypes, and
 // staying non-negative for integers.
 Term *measure_falls(Logic *logic, Term *after, Term *before);
-
-// Proves each obligation from `facts`, and reports the first that fails, with values that break it.
-bool discharge_obligations(Logic *logic, Solver *solver, Facts *facts, Obligations obligations,
-                           Diagnostics *diagnostics);
-
-// Adds to a diagnostic about an unproved goal the values of its variables that break it, if there are any.
-void explain_counterexample(Solver *solver, Facts *facts, Term *goal, Diagnostic *diagnostic);
+#define MEASURE_PROPERTY "its `decreases` to get smaller and stay non-negative"
 
 // Proves what a declaration without code claims: that its expressions make sense, a pure function's `ensures`
 // and `decreases`, and the laws of a PCM or preorder. Sets the solver's viewpoint.

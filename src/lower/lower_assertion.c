@@ -76,12 +76,20 @@ Term *lower_argument(Context *context, Expr *expr, const Outline **outline) {
   return lower_region(context, expr, false, outline);
 }
 
+static void name_after_cell(Context *context, Variable *contents, Term *address) {
+  contents->name = arena_format(context->arena, "!%s", term_show(context->arena, address));
+  contents->source = address;
+}
+
 static Term *lower_points_to(Context *context, Expr *expr) {
   Term *address = lower_expr(context, expr->operands.items[0]);
   bool has_share = expr->operands.count > 2;
   Term *share =
       has_share ? lower_expr(context, expr->operands.items[2]) : term_fraction(context->logic, 1, 1);
-  return term_points_to(context->logic, address, share, lower_expr(context, expr->operands.items[1]));
+  Term *value = lower_expr(context, expr->operands.items[1]);
+  if (expr->operands.items[1]->kind == EXPR_WILDCARD && value->kind == TERM_VARIABLE)
+    name_after_cell(context, value->variable, address);
+  return term_points_to(context->logic, address, share, value);
 }
 
 static Term *lower_connective(Context *context, Region *region, Expr *expr, const Outline **outline) {
@@ -149,6 +157,7 @@ static void add_atom(Context *context, Region *region, Expr *expr) {
   if (!term)
     term = lower_atom(context, region, expr, &outline);
   context->anonymous = anonymous;
+  note_written(context->scope.lowering, expr, term);
   // A fact about a read that was reported means nothing, and should not make a second proof fail.
   if (term->type->kind == TYPE_BOOL)
     term = context->unframed_reads > unframed_reads ? term_emp(context->logic)

@@ -68,24 +68,28 @@ Term *lower_builtin(Context *context, Expr *call) {
     return term_constant(logic, kind, lower_type(&context->scope, call->type));
   Term *first = operands.items[0];
   if (kind == TERM_UPDATE && first->type->kind == TYPE_SEQ)
-    oblige(context, index_in_bounds(logic, first, operands.items[1]), call->span, CODE_UNPROVED,
-           "this update");
+    oblige_in_words(context, index_in_bounds(logic, first, operands.items[1]), call->span, "this `update`",
+                    "an index that is in bounds");
   if (kind == TERM_REPEAT)
-    oblige(context, term_binary(logic, TERM_LESS_EQUAL, term_integer(logic, 0), first), call->span,
-           CODE_UNPROVED, "the length of this sequence");
+    oblige_in_words(context, term_binary(logic, TERM_LESS_EQUAL, term_integer(logic, 0), first), call->span,
+                    "this `repeat`", "a length that is not negative");
   return term_make(logic, kind, operands);
 }
 
 static void oblige_measure(Context *context, const Expr *call, Types type_arguments, Terms arguments) {
   const Definition *callee = find_definition(context->scope.lowering, call->declaration);
-  Term *goal = term_boolean(context->logic, false);
+  Obligation obligation = {.goal = term_boolean(context->logic, false),
+                           .span = call->span,
+                           .code = CODE_TERMINATION,
+                           .purpose = "this recursive call",
+                           .property = MEASURE_PROPERTY};
   if (context->measure && callee->measure) {
-    Term *after =
+    obligation.measure_before = context->measure;
+    obligation.measure_after =
         instantiate_part(context->logic, &callee->function, type_arguments, arguments, callee->measure);
-    goal = measure_falls(context->logic, after, context->measure);
+    obligation.goal = measure_falls(context->logic, obligation.measure_after, context->measure);
   }
-  const char *purpose = arena_format(context->arena, "this call of `%s` to terminate", callee->function.name);
-  oblige(context, goal, call->span, CODE_TERMINATION, purpose);
+  oblige(context, obligation);
 }
 
 // The induction hypothesis. It is stated only after the call's obligations, so none of them can lean on it.
@@ -111,8 +115,12 @@ static Term *apply_declaration(Context *context, const Expr *call, Terms argumen
   if (function->precondition) {
     Term *goal =
         instantiate_part(context->logic, function, type_arguments, arguments, function->precondition);
-    const char *purpose = arena_format(context->arena, "the precondition of `%s`", function->name);
-    oblige(context, goal, call->span, CODE_UNPROVED, purpose);
+    const char *purpose = arena_format(context->arena, "this call of `%s`", function->name);
+    oblige(context, (Obligation){.goal = goal,
+                                 .span = call->span,
+                                 .code = CODE_UNPROVED,
+                                 .purpose = purpose,
+                                 .is_precondition = true});
   }
   if (context->induction && context->induction->component == declaration->component) {
     if (context->induction->needs_measure)

@@ -9,6 +9,7 @@ Scope empty_scope(Lowering *lowering) {
 
 void scope_bind(Scope *scope, const Local *local, Term *value) {
   scope->locals = trie_put(scope->lowering->arena, scope->locals, local->id, value);
+  map_put(scope->lowering->arena, &scope->lowering->locals, local->id, local);
 }
 
 Term *scope_lookup(const Scope *scope, const Local *local) {
@@ -175,14 +176,21 @@ static bool mentions_bound(const Context *context, Term *term) {
   return false;
 }
 
-void oblige(Context *context, Term *goal, Span span, DiagnosticCode code, const char *purpose) {
+void oblige_in_words(Context *context, Term *goal, Span span, const char *purpose, const char *property) {
+  oblige(context,
+         (Obligation){
+             .goal = goal, .span = span, .code = CODE_UNPROVED, .purpose = purpose, .property = property});
+}
+
+void oblige(Context *context, Obligation obligation) {
+  Term *goal = obligation.goal;
   assert(goal->type->kind == TYPE_BOOL);
   if (!context->scope.obligations || term_is_true(goal))
     return;
   Term *hypothesis = known_since(context, NULL);
   if (term_is_false(hypothesis))
     return;
-  bool has_binders = mentions_bound(context, goal) || mentions_bound(context, hypothesis);
-  Obligation obligation = {hypothesis, goal, span, code, purpose, has_binders};
+  obligation.hypothesis = hypothesis;
+  obligation.has_binders = mentions_bound(context, goal) || mentions_bound(context, hypothesis);
   VECTOR_PUSH(context->arena, *context->scope.obligations, obligation);
 }

@@ -138,7 +138,7 @@ Terms lower_arm_conditions(Context *context, Patterns patterns, Term *subject, S
     Term *some_arm = term_boolean(context->logic, false);
     FOR_EACH (condition, conditions)
       some_arm = term_or(context->logic, some_arm, condition);
-    oblige(context, some_arm, span, CODE_UNPROVED, "this `match`, which has no arm for the other cases");
+    oblige_in_words(context, some_arm, span, "this `match`", "an arm for every value that can arise");
   }
   return conditions;
 }
@@ -166,7 +166,7 @@ Term *lower_match(Context *context, Expr *expr, const Outline **outline) {
 
 void lower_let(Context *context, Pattern *pattern, Term *value) {
   Term *matches = lower_pattern(&context->scope, pattern, value);
-  oblige(context, matches, pattern->span, CODE_UNPROVED, "this pattern");
+  oblige_in_words(context, matches, pattern->span, "this `let`", "its pattern to match");
   know(context, matches);
 }
 
@@ -208,7 +208,10 @@ static void lower_statement(Context *context, const Statement *statement) {
   }
   case STATEMENT_ASSERT: {
     Term *claim = lower_condition(context, statement->value);
-    oblige(context, claim, statement->value->span, CODE_UNPROVED, "this assertion");
+    oblige(context, (Obligation){.goal = claim,
+                                 .span = statement->value->span,
+                                 .code = CODE_UNPROVED,
+                                 .purpose = "this assertion"});
     know(context, claim);
     return;
   }

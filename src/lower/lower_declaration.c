@@ -213,7 +213,7 @@ static void define_module(Lowering *lowering, const Module *module) {
 Lowering *lowering_create(Logic *logic, Modules modules, Diagnostics *diagnostics) {
   Arena *arena = logic_arena(logic);
   Lowering *lowering = ARENA_NEW(arena, Lowering);
-  *lowering = (Lowering){.logic = logic, .arena = arena, .diagnostics = diagnostics};
+  *lowering = (Lowering){.logic = logic, .arena = arena, .diagnostics = diagnostics, .modules = modules};
   FOR_EACH (module, modules)
     define_module(lowering, module);
   return lowering;

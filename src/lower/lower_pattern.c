@@ -9,7 +9,7 @@ Term *lower_pattern(Scope *scope, Pattern *pattern, Term *value) {
     return condition;
   case PATTERN_VARIABLE:
     scope_bind(scope, pattern->local, value);
-    term_set_alias(value, pattern->local->name);
+    note_pattern_variable(scope->lowering, pattern->local, value);
     return condition;
   case PATTERN_LITERAL:
     if (pattern->literal->kind == EXPR_BOOLEAN)

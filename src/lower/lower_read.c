@@ -250,7 +250,9 @@ Term *lower_read(Context *context, const Expr *expr, Term *address, Term *index)
   if (context->scope.obligations) {
     const char *purpose =
         arena_format(context->arena, "this read of `%s`", term_show(context->arena, address));
-    oblige(context, reading.condition, expr->span, CODE_FRAMING, purpose);
+    oblige(context,
+           (Obligation){
+               .goal = reading.condition, .span = expr->span, .code = CODE_FRAMING, .purpose = purpose});
   }
   return reading.value;
 }

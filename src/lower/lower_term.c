@@ -72,7 +72,8 @@ static Term *lower_binary(Context *context, Expr *expr) {
   case OPERATOR_DIVIDE:
   case OPERATOR_REMAINDER: {
     Term *is_zero = term_equal(logic, right, zero_like(logic, right));
-    oblige(context, term_not(logic, is_zero), expr->span, CODE_UNPROVED, "this division");
+    oblige_in_words(context, term_not(logic, is_zero), expr->span, "this division",
+                    "a divisor that is not zero");
     return term_binary(logic, operation == OPERATOR_DIVIDE ? TERM_DIVIDE : TERM_REMAINDER, left, right);
   }
   default:
@@ -85,10 +86,11 @@ static Term *lower_index(Context *context, Expr *expr) {
   Term *collection = lower_operand(context, expr, 0);
   Term *index = lower_operand(context, expr, 1);
   if (collection->type->kind == TYPE_MAP)
-    oblige(context, term_binary(logic, TERM_CONTAINS, collection, index), expr->span, CODE_UNPROVED,
-           "this key");
+    oblige_in_words(context, term_binary(logic, TERM_CONTAINS, collection, index), expr->span, "this lookup",
+                    "a key that is in the map");
   else
-    oblige(context, index_in_bounds(logic, collection, index), expr->span, CODE_UNPROVED, "this index");
+    oblige_in_words(context, index_in_bounds(logic, collection, index), expr->span, "this lookup",
+                    "an index that is in bounds");
   if (collection->type->kind == TYPE_ARRAY)
     return lower_read(context, expr, collection, index);
   return term_binary(logic, TERM_INDEX, collection, index);
@@ -102,8 +104,8 @@ static Term *lower_slice(Context *context, Expr *expr) {
   Term *starts = term_binary(logic, TERM_LESS_EQUAL, term_integer(logic, 0), from);
   Term *rises = term_binary(logic, TERM_LESS_EQUAL, from, to);
   Term *ends = term_binary(logic, TERM_LESS_EQUAL, to, term_unary(logic, TERM_LENGTH, operands.items[0]));
-  oblige(context, conjoin_balanced(logic, TERMS(starts, rises, ends)), expr->span, CODE_UNPROVED,
-         "this slice");
+  oblige_in_words(context, conjoin_balanced(logic, TERMS(starts, rises, ends)), expr->span, "this slice",
+                  "bounds with `0 <= from <= to <= len`");
   return term_make(logic, TERM_SLICE, operands);
 }
 
@@ -262,12 +264,11 @@ Term *lower_simple(Context *context, Expr *expr) {
 }
 
 Term *lower_expr(Context *context, Expr *expr) {
-  Term *evaluated = trie_get(context->scope.evaluated, pointer_key(expr));
-  if (evaluated)
-    return evaluated;
-  if (is_assertion(expr))
-    return lower_argument(context, expr, NULL);
-  return lower_simple(context, expr);
+  Term *term = trie_get(context->scope.evaluated, pointer_key(expr));
+  if (!term)
+    term = is_assertion(expr) ? lower_argument(context, expr, NULL) : lower_simple(context, expr);
+  note_written(context->scope.lowering, expr, term);
+  return term;
 }
 
 Term *lower_term(Scope *scope, Expr *expr) {

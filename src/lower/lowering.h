@@ -15,6 +15,12 @@ struct Lowering {
   Map definitions;
   Map procedures;
   ProtocolTables *protocols;
+
+  // For messages.
+  Modules modules;
+  Map locals;      // From the id of each that has been bound.
+  Map written;     // By span; see written.h.
+  Map field_names; // What a pattern last called a Field.
 };
 
 // A pure function, constant, predicate, preorder or protocol.
@@ -65,9 +71,6 @@ void finish_protocol_states(Lowering *lowering);
 void collect_protocol_obligations(Scope *scope, const Declaration *declaration);
 
 const Foreign *lower_foreign(Lowering *lowering, const Declaration *declaration);
-
-// Adds to a diagnostic the values of `shown` in a case where the facts hold and the goal does not.
-void explain_values(Solver *solver, Facts *facts, Term *goal, Terms shown, Diagnostic *diagnostic);
 
 // Reports a failed proof if a limit or the budget was the cause, and otherwise returns NULL.
 Diagnostic *report_no_verdict(Logic *logic, Verdict verdict, Span span, const char *purpose,

@@ -1,55 +1,28 @@
-// Proving obligations, and saying why one fails.
-#include "base/text.h"
+// Obligations are proved without steps, and reported in terms of the expression that gave rise to them.
+#include "lower/obligation.h"
+
+#include "lower/counterexample.h"
 #include "lower/lowering.h"
 
-#include <string.h>
-
-enum {
-  SHOWN_VARIABLES = 8
-};
-
-static const char *name_of(Term *term) {
-  if (term->kind == TERM_VARIABLE)
-    return term->has_unknowns ? NULL : term->variable->name;
-  return term->alias;
-}
-
-// The parts of a goal that a person knows by name. Of two with one name, the newer is taken.
-static void collect_named(Arena *arena, Term *term, Map *seen, Terms *named) {
-  if (!term->has_variables || map_get(seen, term->id))
-    return;
-  map_put(arena, seen, term->id, term);
-  if (!name_of(term)) {
-    FOR_EACH (operand, term->operands)
-      collect_named(arena, operand, seen, named);
-    return;
+// Proves a conjunction part by part, so that a report names only the part that fails.
+static bool discharge(Logic *logic, Solver *solver, Facts *facts, Term *goal, Unproved *unproved) {
+  if (goal->kind == TERM_AND) {
+    Term *left = term_operand(goal, 0);
+    return discharge(logic, solver, facts, left, unproved) &&
+           discharge(logic, solver, facts_add(logic, facts, left), term_operand(goal, 1), unproved);
   }
-  FOR_EACH (other, *named)
-    if (strcmp(name_of(other), name_of(term)) == 0) {
-      named->items[other_index] = other->id > term->id ? other : term;
-      return;
-    }
-  if (named->count < SHOWN_VARIABLES)
-    VECTOR_PUSH(arena, *named, term);
+  *unproved = (Unproved){unproved->obligation, goal, facts, solver_prove(solver, facts, goal, EFFORT_FULL)};
+  return unproved->verdict == VERDICT_PROVED;
 }
 
-void explain_values(Solver *solver, Facts *facts, Term *goal, Terms shown, Diagnostic *diagnostic) {
-  Arena *arena = diagnostic->arena;
-  const char **values = shown.count ? solver_counterexample(solver, arena, facts, goal, shown) : NULL;
-  if (!values)
-    return;
-  Text text = {.arena = arena};
-  FOR_EACH (term, shown)
-    if (values[term_index])
-      text_format(&text, "%s%s = %s", text.length ? ", " : "", term_show(arena, term), values[term_index]);
-  if (text.length)
-    diagnostic_remark(diagnostic, "fails when", "%s", text_string(&text));
-}
-
-void explain_counterexample(Solver *solver, Facts *facts, Term *goal, Diagnostic *diagnostic) {
-  Terms named = {0};
-  collect_named(diagnostic->arena, goal, &(Map){0}, &named);
-  explain_values(solver, facts, goal, named, diagnostic);
+bool prove_obligations(Logic *logic, Solver *solver, Facts *facts, Obligations obligations,
+                       Unproved *unproved) {
+  FOR_EACH (obligation, obligations) {
+    unproved->obligation = &obligations.items[obligation_index];
+    if (!discharge(logic, solver, facts_add(logic, facts, obligation.hypothesis), obligation.goal, unproved))
+      return false;
+  }
+  return true;
 }
 
 Diagnostic *report_no_verdict(Logic *logic, Verdict verdict, Span span, const char *purpose,
@@ -64,57 +37,90 @@ Diagnostic *report_no_verdict(Logic *logic, Verdict verdict, Span span, const ch
   return diagnostic;
 }
 
-static void report_unproved(Solver *solver, Facts *facts, Term *goal, const Obligation *obligation,
-                            Diagnostics *diagnostics) {
-  DiagnosticCode code = obligation->code;
-  Span span = obligation->span;
-  const char *purpose = obligation->purpose;
-  const char *shown = term_show(diagnostics->arena, goal);
-  Diagnostic *diagnostic;
-  if (code == CODE_FRAMING) {
-    diagnostic = report_error(diagnostics, code, span, "%s is not known to be framed by anything to its left",
-                              purpose);
-    if (!term_is_false(goal))
-      diagnostic_caret(diagnostic, "owned only if `%s`", shown);
-    diagnostic_remark(diagnostic, "help", "put a `|->` for the cell before the read");
-    return;
+static Diagnostic *report_unframed(Glossary *glossary, Unproved unproved, Diagnostics *diagnostics) {
+  const Obligation *obligation = unproved.obligation;
+  Diagnostic *error = report_error(diagnostics, CODE_FRAMING, obligation->span,
+                                   "nothing to the left of %s is known to own the cell", obligation->purpose);
+  if (!term_is_false(unproved.goal))
+    diagnostic_caret(error, "owned only if `%s`", say(glossary, unproved.goal));
+  diagnostic_remark(error, "help", "put a `|->` for the cell before the read");
+  return error;
+}
+
+// The conjunct of a pure function's `requires` that comes to `goal` in a call, or NULL.
+static const Written *find_requirement(Glossary *glossary, const Written *call, Term *goal) {
+  Lowering *lowering = glossary_lowering(glossary);
+  if (call->term->kind != TERM_CALL)
+    return NULL;
+  FOR_EACH (clause, call->expr->declaration->signature->clauses) {
+    WrittenList conjuncts =
+        clause.kind == CLAUSE_REQUIRES ? written_conjuncts(lowering, clause.expr) : (WrittenList){0};
+    FOR_EACH (conjunct, conjuncts)
+      if (glossary_resolve(glossary, term_instantiate(lowering->logic, call->term, conjunct->term)) == goal)
+        return conjunct;
   }
-  if (!term_is_false(goal))
-    diagnostic = report_error(diagnostics, code, span, "cannot prove `%s`, needed for %s", shown, purpose);
-  else if (code == CODE_TERMINATION)
-    diagnostic =
-        report_error(diagnostics, code, span, "the measure does not fall, as is needed for %s", purpose);
+  return NULL;
+}
+
+// `call` is NULL unless the expressions are in the declaration of its function.
+static void show_values(Glossary *glossary, WrittenList expressions, Term *call, Diagnostic *error) {
+  Logic *logic = glossary_lowering(glossary)->logic;
+  Terms values = {0};
+  FOR_EACH (written, expressions)
+    VECTOR_PUSH(error->arena, values, call ? term_instantiate(logic, call, written->term) : written->term);
+  const char *text = say_values(glossary, expressions, values);
+  if (text)
+    diagnostic_caret(error, "here %s", text);
+}
+
+static Diagnostic *report_claim(Glossary *glossary, Unproved unproved, const Written *written,
+                                Diagnostics *diagnostics) {
+  const Obligation *obligation = unproved.obligation;
+  const Written *call = obligation->is_precondition ? written : NULL;
+  const Written *claim = call ? find_requirement(glossary, call, unproved.goal) : written;
+  bool is_false = term_is_false(unproved.goal);
+  Diagnostic *error =
+      report_error(diagnostics, obligation->code, obligation->span, "%s needs `%s`, which %s",
+                   obligation->purpose, claim ? say_written(glossary, claim) : say(glossary, unproved.goal),
+                   is_false ? "is false here" : "does not follow");
+  if (!call || !claim)
+    return error;
+  diagnostic_label(error, claim->expr->span, "required by `%s`", call->expr->declaration->name);
+  if (is_false)
+    show_values(glossary, written_inputs(glossary_lowering(glossary), claim->expr), call->term, error);
+  return error;
+}
+
+Diagnostic *report_obligation(Glossary *glossary, Solver *solver, Unproved unproved,
+                              Diagnostics *diagnostics) {
+  Lowering *lowering = glossary_lowering(glossary);
+  const Obligation *obligation = unproved.obligation;
+  Diagnostic *error = report_no_verdict(lowering->logic, unproved.verdict, obligation->span,
+                                        obligation->purpose, diagnostics);
+  if (error)
+    return error;
+  if (obligation->code == CODE_FRAMING)
+    return report_unframed(glossary, unproved, diagnostics);
+  const Written *written = written_at(lowering, obligation->span);
+  if (obligation->property)
+    error = report_error(diagnostics, obligation->code, obligation->span, "%s needs %s", obligation->purpose,
+                         obligation->property);
   else
-    diagnostic = report_error(diagnostics, code, span, "what is needed for %s is false here", purpose);
-  if (code == CODE_TERMINATION)
-    diagnostic_remark(diagnostic, "note",
-                      "`decreases` has to get smaller, and an `int` has to stay non-negative");
-  explain_counterexample(solver, facts, goal, diagnostic);
+    error = report_claim(glossary, unproved, written, diagnostics);
+  if (obligation->measure_before)
+    explain_measure(glossary, obligation->measure_before, obligation->measure_after, error);
+  else if (!term_is_false(unproved.goal))
+    diagnostic_caret(error, "cannot prove `%s`", say(glossary, unproved.goal));
+  else if (obligation->property && written)
+    show_values(glossary, written_operands(lowering, written->expr), NULL, error);
+  explain_counterexample(glossary, solver, unproved.facts, unproved.goal, error);
+  return error;
 }
 
-// Proves a conjunction part by part, so that a report names only the part that fails.
-static bool discharge(Logic *logic, Solver *solver, Facts *facts, Term *goal, const Obligation *obligation,
-                      Diagnostics *diagnostics) {
-  if (goal->kind == TERM_AND) {
-    Term *left = term_operand(goal, 0);
-    return discharge(logic, solver, facts, left, obligation, diagnostics) &&
-           discharge(logic, solver, facts_add(logic, facts, left), term_operand(goal, 1), obligation,
-                     diagnostics);
-  }
-  Verdict verdict = solver_prove(solver, facts, goal, EFFORT_FULL);
-  if (verdict == VERDICT_PROVED)
-    return true;
-  if (!report_no_verdict(logic, verdict, obligation->span, obligation->purpose, diagnostics))
-    report_unproved(solver, facts, goal, obligation, diagnostics);
-  return false;
-}
-
-bool discharge_obligations(Logic *logic, Solver *solver, Facts *facts, Obligations obligations,
-                           Diagnostics *diagnostics) {
-  FOR_EACH (obligation, obligations) {
-    Facts *known = facts_add(logic, facts, obligation.hypothesis);
-    if (!discharge(logic, solver, known, obligation.goal, &obligation, diagnostics))
-      return false;
-  }
-  return true;
+void explain_measure(Glossary *glossary, Term *before, Term *after, Diagnostic *diagnostic) {
+  const char *start = say(glossary, before);
+  if (glossary_resolve(glossary, before) == glossary_resolve(glossary, after))
+    diagnostic_caret(diagnostic, "it stays at `%s`", start);
+  else
+    diagnostic_caret(diagnostic, "it goes from `%s` to `%s`", start, say(glossary, after));
 }

@@ -5,7 +5,8 @@
 #include "lower/protocol_report.h"
 
 #include "base/text.h"
-#include "lower/lower.h"
+#include "lower/counterexample.h"
+#include "lower/lowering.h"
 
 #include <string.h>
 
@@ -14,6 +15,7 @@ enum {
 };
 
 typedef struct {
+  Glossary *glossary;
   Logic *logic;
   Solver *solver;
   Facts *facts; // With the conditions of the case that is followed.
@@ -91,6 +93,11 @@ static void set_message(Diagnostic *diagnostic, const char *format, ...) {
 }
 
 static const char *show(const Inquiry *inquiry, Term *term) {
+  return say(inquiry->glossary, term);
+}
+
+// For a part of the protocol's declaration, which has names of its own.
+static const char *show_declared(const Inquiry *inquiry, Term *term) {
   return term_show(inquiry->diagnostic->arena, term);
 }
 
@@ -114,7 +121,7 @@ static void explain_direction(const Inquiry *inquiry, TermKind wanted, const Pro
                               bool is_dual) {
   Diagnostic *diagnostic = inquiry->diagnostic;
   const char *verb = state->is_send != is_dual ? "send" : "receive";
-  const char *example = show(inquiry, state->example);
+  const char *example = show_declared(inquiry, state->example);
   if (wanted == TERM_DONE) {
     set_message(diagnostic, "protocol `%s` has not finished: its next step is to %s `%s`", state->protocol,
                 verb, example);
@@ -131,8 +138,10 @@ static void explain_direction(const Inquiry *inquiry, TermKind wanted, const Pro
 static void explain_variables(const Inquiry *inquiry, Term *position, Term *clause) {
   Text text = {.arena = inquiry->diagnostic->arena};
   FOR_EACH (parameter, position->state->parameters) {
+    if (!term_mentions(clause, parameter))
+      continue;
     const char *value = show(inquiry, term_operand(position, parameter_index));
-    if (term_mentions(clause, parameter) && strcmp(value, parameter->name) != 0)
+    if (strcmp(value, parameter->name) != 0)
       text_format(&text, "%s`%s` is `%s`", text.length ? ", " : "", parameter->name, value);
   }
   if (text.length)
@@ -156,7 +165,7 @@ static void explain_message(const Inquiry *inquiry, Term *position, Term *messag
   diagnostic_caret(diagnostic, "the message is `%s`", sent);
   if (!proves(inquiry, inquiry->facts, at_position(logic, position, message, state->matches))) {
     set_message(diagnostic, "protocol `%s` expects a message of the form `%s` here, but this is `%s`",
-                state->protocol, show(inquiry, state->example), sent);
+                state->protocol, show_declared(inquiry, state->example), sent);
     diagnostic_label(diagnostic, state->span, "the step that `%s` expects", state->protocol);
     return;
   }
@@ -165,41 +174,95 @@ static void explain_message(const Inquiry *inquiry, Term *position, Term *messag
   Term *written =
       term_replace(logic, clause, (Variables){&position->state->message, 1, 0}, TERMS(state->example));
   set_message(diagnostic, "protocol `%s` %s `%s` here: it needs `%s`", state->protocol,
-              term_is_false(instance) ? "does not accept" : "may not accept", sent, show(inquiry, written));
+              term_is_false(instance) ? "does not accept" : "may not accept", sent,
+              show_declared(inquiry, written));
   diagnostic_label(diagnostic, state->where_span, "this `where` clause fails");
   explain_variables(inquiry, position, clause);
-  explain_counterexample(inquiry->solver, inquiry->facts, instance, diagnostic);
+  explain_counterexample(inquiry->glossary, inquiry->solver, inquiry->facts, instance, diagnostic);
 }
 
-static bool is_about_protocol(Term *goal) {
-  return goal->kind == TERM_DONE || goal->kind == TERM_SENDING || goal->kind == TERM_RECEIVING ||
-         goal->kind == TERM_ACCEPTS;
+static Inquiry begin_inquiry(Glossary *glossary, Solver *solver, Facts *facts, Term *goal,
+                             Diagnostic *diagnostic) {
+  Logic *logic = glossary_lowering(glossary)->logic;
+  return (Inquiry){glossary, logic, solver, facts, goal, term_boolean(logic, true), TRACING_FUEL, diagnostic};
 }
 
-bool explain_protocol_goal(Logic *logic, Solver *solver, Facts *facts, Term *unsubstituted_goal,
-                           const Substitution *arguments, Diagnostic *diagnostic) {
-  if (!is_about_protocol(unsubstituted_goal))
-    return false;
-  Term *goal = term_substitute(logic, unsubstituted_goal, arguments);
-  Inquiry inquiry = {logic, solver, facts, goal, term_boolean(logic, true), TRACING_FUEL, diagnostic};
-  Term *protocol =
-      trace_protocol(&inquiry, term_substitute(logic, term_operand(unsubstituted_goal, 0), arguments));
+// Where a protocol stands: at a TERM_STATE or TERM_FINISHED, unless the facts do not tell.
+typedef struct {
+  Term *position;
+  bool is_dual;
+} Standing;
+
+static Standing find_standing(Inquiry *inquiry, Term *protocol) {
+  protocol = trace_protocol(inquiry, protocol);
   bool is_dual = protocol->kind == TERM_DUAL;
-  Term *position = is_dual ? term_operand(protocol, 0) : protocol;
-  if (position->kind == TERM_FINISHED)
-    explain_finished(&inquiry);
-  else if (position->kind != TERM_STATE)
-    return false;
-  else if (unsubstituted_goal->kind == TERM_ACCEPTS)
-    explain_message(&inquiry, position,
-                    term_substitute(logic, term_operand(unsubstituted_goal, 1), arguments));
-  else
-    explain_direction(&inquiry, unsubstituted_goal->kind, position->state, is_dual);
-  if (!term_is_true(inquiry.assumed))
-    diagnostic_remark(diagnostic, "when", "`%s`", show(&inquiry, inquiry.assumed));
-  if (is_dual)
-    diagnostic_remark(diagnostic, "note",
+  return (Standing){is_dual ? term_operand(protocol, 0) : protocol, is_dual};
+}
+
+static bool is_known(Standing standing) {
+  return standing.position->kind == TERM_STATE || standing.position->kind == TERM_FINISHED;
+}
+
+static void end_inquiry(const Inquiry *inquiry, Standing standing) {
+  if (!term_is_true(inquiry->assumed))
+    diagnostic_remark(inquiry->diagnostic, "when", "%s", show(inquiry, inquiry->assumed));
+  if (standing.is_dual)
+    diagnostic_remark(inquiry->diagnostic, "note",
                       "this end follows the dual of `%s`, where `send` and `recv` change places",
-                      position->state->protocol);
+                      standing.position->state->protocol);
+}
+
+bool explain_protocol_goal(Glossary *glossary, Solver *solver, Facts *facts, TermKind kind, Terms operands,
+                           Diagnostic *diagnostic) {
+  Term *goal = term_make(glossary_lowering(glossary)->logic, kind, operands);
+  Inquiry inquiry = begin_inquiry(glossary, solver, facts, goal, diagnostic);
+  Standing standing = find_standing(&inquiry, operands.items[0]);
+  if (!is_known(standing))
+    return false;
+  if (standing.position->kind == TERM_FINISHED)
+    explain_finished(&inquiry);
+  else if (kind == TERM_ACCEPTS)
+    explain_message(&inquiry, standing.position, operands.items[1]);
+  else
+    explain_direction(&inquiry, kind, standing.position->state, standing.is_dual);
+  end_inquiry(&inquiry, standing);
   return true;
+}
+
+static const char *describe_standing(const Inquiry *inquiry, Standing standing) {
+  if (standing.position->kind == TERM_FINISHED)
+    return "finished";
+  const ProtocolState *state = standing.position->state;
+  return arena_format(inquiry->diagnostic->arena, "about to %s `%s`",
+                      state->is_send != standing.is_dual ? "send" : "receive",
+                      show_declared(inquiry, state->example));
+}
+
+bool explain_protocol_mismatch(Glossary *glossary, Solver *solver, Facts *facts, const char *subject,
+                               Term *needed, Term *held, Diagnostic *diagnostic) {
+  Term *goal = term_equal(glossary_lowering(glossary)->logic, needed, held);
+  Inquiry inquiry = begin_inquiry(glossary, solver, facts, goal, diagnostic);
+  Standing wanted = find_standing(&inquiry, needed);
+  Standing actual = find_standing(&inquiry, held);
+  if (!is_known(wanted) || !is_known(actual) ||
+      (wanted.position->state == actual.position->state && wanted.is_dual == actual.is_dual))
+    return false;
+  set_message(diagnostic, "%s needs the protocol to be %s, but it is %s", subject,
+              describe_standing(&inquiry, wanted), describe_standing(&inquiry, actual));
+  if (wanted.position->kind == TERM_STATE && wanted.position->state != actual.position->state)
+    diagnostic_label(diagnostic, wanted.position->state->span, "the step that is needed");
+  if (actual.position->kind == TERM_STATE)
+    diagnostic_label(diagnostic, actual.position->state->span, "the step that it is at");
+  end_inquiry(&inquiry, actual);
+  return true;
+}
+
+void explain_payload(Glossary *glossary, Solver *solver, Facts *facts, Term *protocol,
+                     Diagnostic *diagnostic) {
+  Term *never = term_boolean(glossary_lowering(glossary)->logic, false);
+  Inquiry inquiry = begin_inquiry(glossary, solver, facts, never, diagnostic);
+  Term *position = find_standing(&inquiry, protocol).position;
+  if (position->kind == TERM_STATE && term_is_true(inquiry.assumed))
+    diagnostic_label(diagnostic, position->state->span, "`%s` sends ownership along with this message",
+                     position->state->protocol);
 }

@@ -1,6 +1,7 @@
 // What a declaration without code has to prove. Its expressions are lowered a second time, now for their
 // obligations, which are proved while nothing is known of the declaration itself.
 #include "lower/context.h"
+#include "lower/obligation.h"
 
 // Each conjunct of an `ensures` is an obligation of its own, so that a report points at the one that fails.
 static void oblige_conjuncts(Context *context, Expr *expr, const char *purpose) {
@@ -12,7 +13,7 @@ static void oblige_conjuncts(Context *context, Expr *expr, const char *purpose) 
     return;
   }
   Term *claim = lower_condition(context, expr);
-  oblige(context, claim, expr->span, CODE_UNPROVED, purpose);
+  oblige(context, (Obligation){.goal = claim, .span = expr->span, .code = CODE_UNPROVED, .purpose = purpose});
   know(context, claim);
 }
 
@@ -31,7 +32,7 @@ static void collect_function_obligations(Context *context, const Declaration *de
       lower_expr(context, clause.expr);
   context->measure = measure;
   lower_function_body(context, declaration->body);
-  const char *purpose = arena_format(context->arena, "the postcondition of `%s`", declaration->name);
+  const char *purpose = arena_format(context->arena, "the `ensures` of `%s`", declaration->name);
   FOR_EACH (exit, context->exits) {
     context->known = exit.known;
     scope_bind(&context->scope, signature->result, exit.value);
@@ -79,7 +80,13 @@ static bool verify_obligations(Lowering *lowering, Solver *solver, const Declara
   bool is_type = kind == DECLARATION_STRUCT || kind == DECLARATION_ALIAS;
   set_horizon(solver, declaration, is_type ? NO_HORIZON : declaration->component);
   Obligations obligations = collect_obligations(lowering, declaration);
-  return discharge_obligations(lowering->logic, solver, NULL, obligations, lowering->diagnostics);
+  Unproved unproved;
+  if (prove_obligations(lowering->logic, solver, NULL, obligations, &unproved))
+    return true;
+  Scope scope = empty_scope(lowering);
+  Glossary *glossary = glossary_create(&scope, NULL, (Terms){0});
+  explain_names(glossary, report_obligation(glossary, solver, unproved, lowering->diagnostics));
+  return false;
 }
 
 static void verify_instance(Lowering *lowering, Solver *solver, const Declaration *instance) {

@@ -34,7 +34,7 @@ Test(protocol, is_drawn_for_graphviz) {
 
 Test(protocol, has_to_make_sense_itself) {
   Ending ending = ON_PROGRAM("protocol", "senseless", "-");
-  expect_ending(ending, 1, "error[unproved]: cannot prove `x != 0`");
+  expect_ending(ending, 1, "error[unproved]: this division needs a divisor that is not zero");
   cr_expect_str_empty(ending.out);
 }
 

@@ -86,7 +86,7 @@ Test(lower, obligations_come_in_order_with_their_hypotheses) {
   cr_assert_eq(obligations.count, 2);
   assert_shown(obligations.items[0].goal, "d != 0");
   assert_shown(obligations.items[0].hypothesis, "d > 0");
-  cr_assert_str_eq(obligations.items[1].purpose, "this index");
+  cr_assert_str_eq(obligations.items[1].purpose, "this lookup");
   cr_assert_not(obligations.items[1].has_binders);
 }
 
@@ -163,16 +163,13 @@ static const char *explain_to_seller(TermKind kind, size_t variant) {
   Constructor **constructors = order->datatype->constructors.items;
   Term *ask = term_construct(logic, order, constructors[0], TERMS(term_string(logic, "x", 1)));
   Terms fields = {(Term *[]){term_integer(logic, 11)}, variant == 1, 0};
-  Variable *p = variable_create(logic, "p", start->type, VARIABLE_GHOST);
-  Substitution arguments = {0};
-  substitution_add(logic, &arguments, p,
-                   term_unary(logic, TERM_DUAL, term_binary(logic, TERM_STEP, start, ask)));
+  Term *protocol = term_unary(logic, TERM_DUAL, term_binary(logic, TERM_STEP, start, ask));
   Term *message = term_construct(logic, order, constructors[variant], fields);
-  Term *goal =
-      kind == TERM_ACCEPTS ? term_binary(logic, kind, p->term, message) : term_unary(logic, kind, p->term);
+  Terms operands = {(Term *[]){protocol, message}, kind == TERM_ACCEPTS ? 2 : 1, 0};
+  Glossary *glossary = glossary_create(&(Scope){.lowering = lowering}, NULL, (Terms){0});
   parsed->diagnostics.list.count = 0;
   Diagnostic *diagnostic = report_error(&parsed->diagnostics, CODE_UNPROVED, (Span){0}, "unexplained");
-  cr_assert(explain_protocol_goal(logic, solver, NULL, goal, &arguments, diagnostic));
+  cr_assert(explain_protocol_goal(glossary, solver, NULL, kind, operands, diagnostic));
   return parsed_report(parsed);
 }
 

@@ -194,7 +194,7 @@ Test(term, printing_follows_the_grammar) {
   shows("(* (+ i j) (- i2 (- n 1)))", "(i + j) * (i2 - (n - 1))");
   shows("(=> (=> c1 c2) (or c (and (< i j) (not (<= i2 n)))))", "(c1 ==> c2) ==> c || i < j && i2 > n");
   shows("(** (exists k (|-> r p k)) (if (not (= r2 null)) (owns r2) emp))",
-        "r |->[p] _ ** r2 != null ==> owns(r2)");
+        "r |->[p] _ ** (r2 != null ==> owns(r2))");
   shows("(exists k (** (|-> r 1/1 k) (pure (< 0 k))))", "exists k: int :: r |-> k ** k > 0");
   shows("(not (is Cons l))", "l != Cons(_, _)");
   shows("(fun k (+ k 1))", "fun(k) => k + 1");
