@@ -71,7 +71,7 @@ $(BUILD)/%.a:
 # lib/ is compiled without src/ on the include path, so it cannot come to depend on surface syntax.
 $(BUILD)/lib/%.o: lib/%.c
 	@mkdir -p $(@D)
-	$(CC) $(PROJECT_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+	$(CC) $(PROJECT_FLAGS) $(CPPFLAGS) $(CFLAGS) $(LIBRARY_CFLAGS) -MMD -MP -c -o $@ $<
 
 $(BUILD)/%.o: %.c | $(GENERATED)/parser.h
 	@mkdir -p $(@D)
@@ -129,9 +129,9 @@ golden: all $(BUILD)/tests/messages/messages_test
 
 SANITIZED = CC=clang CFLAGS='-gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all $(1)'
 
-# Optimising instrumented code takes longer than it saves.
+# Optimising instrumented code is slow, and pays only in lib/, where the tests spend their time.
 test-sanitized:
-	@$(MAKE) $(SUBMAKE_FLAGS) test BUILD=$(BUILD)/sanitized $(call SANITIZED,-O0)
+	@$(MAKE) $(SUBMAKE_FLAGS) test BUILD=$(BUILD)/sanitized $(call SANITIZED,-O0) LIBRARY_CFLAGS=-O1
 
 test-install: dist
 	sh tests/install_test.sh $(TARBALL)
