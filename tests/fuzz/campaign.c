@@ -7,6 +7,10 @@
 #include <inttypes.h>
 #include <time.h>
 
+enum {
+  GENERATED_MUTANT_PERIOD = 4
+};
+
 const char *source_name(SubjectSource source) {
   static const char *const names[SOURCE_COUNT] = {"generated", "mutated", "terms"};
   return names[source];
@@ -16,8 +20,10 @@ Subject subject_of_seed(Arena *arena, SubjectSource source, Corpus corpus, uint6
   if (source == SOURCE_TERMS)
     return (Subject){.kind = SUBJECT_TERMS, .text = generate_terms(arena, seed), .seed = seed};
   if (source == SOURCE_MUTATED) {
-    Specimen mutant = mutate_corpus(arena, corpus, seed);
-    return (Subject){.text = mutant.text, .origin = mutant.path, .seed = seed};
+    Specimen original = seed % GENERATED_MUTANT_PERIOD == 0
+                            ? (Specimen){"a generated program", generate_program(arena, seed).text}
+                            : corpus_pick(corpus, seed);
+    return (Subject){.text = mutate_text(arena, original.text, seed), .origin = original.path, .seed = seed};
   }
   Generated program = generate_program(arena, seed);
   return (Subject){.text = program.text,

@@ -204,7 +204,14 @@ static void mutate_once(Mutator *mutator) {
   }
 }
 
-Specimen mutate_corpus(Arena *arena, Corpus corpus, uint64_t seed) {
+const char *mutate_text(Arena *arena, const char *text, uint64_t seed) {
+  Mutator mutator = {.arena = arena, .random = random_start(seed, STREAM_SAMPLES), .text = text};
+  for (size_t count = 1 + (draw(&mutator, 4) == 0); count > 0; count--)
+    mutate_once(&mutator);
+  return mutator.text;
+}
+
+Specimen corpus_pick(Corpus corpus, uint64_t seed) {
   Specimen chosen = {"nothing", ""};
   uint64_t highest = 0;
   FOR_EACH (specimen, corpus) {
@@ -214,8 +221,5 @@ Specimen mutate_corpus(Arena *arena, Corpus corpus, uint64_t seed) {
       chosen = specimen;
     }
   }
-  Mutator mutator = {.arena = arena, .random = random_start(seed, STREAM_SCHEDULE), .text = chosen.text};
-  for (size_t count = 1 + (draw(&mutator, 4) == 0); count > 0; count--)
-    mutate_once(&mutator);
-  return (Specimen){chosen.path, mutator.text};
+  return chosen;
 }

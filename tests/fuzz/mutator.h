@@ -15,4 +15,7 @@ typedef VECTOR(Specimen) Corpus;
 Corpus corpus_load(Arena *arena);
 
 // A seed keeps its file when others are added to the corpus, unless it moves to one of those.
-Specimen mutate_corpus(Arena *arena, Corpus corpus, uint64_t seed);
+Specimen corpus_pick(Corpus corpus, uint64_t seed);
+
+// Makes one change, or sometimes two.
+const char *mutate_text(Arena *arena, const char *text, uint64_t seed);

@@ -18,9 +18,13 @@
 #include <unistd.h>
 
 enum {
+  SANITIZER_SLOWDOWN = 20,
   PROCESSOR_SECONDS = 10,  // Not the clock, so that a busy machine finds no hangs.
   MUTANT_BUDGET = 1000000, // Most mutants are wrong, and Z3 would spend all that it is given on some.
 };
+
+// Defined only under AddressSanitizer.
+void *__asan_get_current_fake_stack(void) __attribute__((weak));
 
 const char *finding_name(Finding finding) {
   static const char *const names[FINDING_COUNT] = {
@@ -127,8 +131,9 @@ static void try_program(Trial *trial, Subject subject) {
 }
 
 static _Noreturn void work_in_child(Trial *trial, Subject subject) {
+  long seconds = PROCESSOR_SECONDS * (__asan_get_current_fake_stack ? SANITIZER_SLOWDOWN : 1);
   // The collector has taken the signal of RLIMIT_CPU.
-  setitimer(ITIMER_PROF, &(struct itimerval){.it_value.tv_sec = PROCESSOR_SECONDS}, NULL);
+  setitimer(ITIMER_PROF, &(struct itimerval){.it_value.tv_sec = seconds}, NULL);
   setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
   collector_start();
   if (subject.kind == SUBJECT_TERMS)
