@@ -60,11 +60,9 @@ static Step *own_step(Vandal *vandal, Ctree *sub) {
 
 static void insert_step(Vandal *vandal, Ctree *sub, size_t position, Step step) {
   Steps steps = {0};
-  FOR_EACH (other, sub->steps) {
-    if (other_index == position)
-      VECTOR_PUSH(vandal->arena, steps, COPY(vandal, &step));
-    VECTOR_PUSH(vandal->arena, steps, other);
-  }
+  for (size_t index = 0; index <= sub->steps.count; index++)
+    VECTOR_PUSH(vandal->arena, steps,
+                index == position ? COPY(vandal, &step) : sub->steps.items[index - (index > position)]);
   sub->steps = steps;
 }
 
@@ -114,8 +112,8 @@ static bool rewrite_value(Vandal *vandal, Ctree *sub) {
   Holding **chain = ARENA_ARRAY(vandal->arena, Holding *, 3);
   chain[0] = step->inputs.items[0];
   for (size_t link = 1; link < 3; link++) {
-    chain[link] =
-        COPY(vandal, (&(Holding){vandal->next_holding--, link == 1 ? other : cell, false, step->span}));
+    Holding rewritten = {vandal->next_holding--, link == 1 ? other : cell, false, step->span};
+    chain[link] = COPY(vandal, &rewritten);
     Step rewrite = {.kind = STEP_REWRITE,
                     .guard = step->guard,
                     .inputs = {&chain[link - 1], 1, 1},
@@ -243,6 +241,7 @@ static bool accepts_with(Vandal *vandal, Ctree *node, Ctree replacement) {
   return !refusal.reason;
 }
 
+// After a step, which may itself be what shows that the facts are contradictory; or before a node.
 static bool accepts_false(Vandal *vandal, Ctree *node, bool is_at_step) {
   Step goal = {.kind = STEP_GOAL,
                .guard = is_at_step ? node->steps.items[vandal->position]->guard
@@ -250,7 +249,7 @@ static bool accepts_false(Vandal *vandal, Ctree *node, bool is_at_step) {
                .term = term_boolean(vandal->logic, false)};
   Ctree copy = *node;
   if (is_at_step)
-    insert_step(vandal, &copy, vandal->position, goal);
+    insert_step(vandal, &copy, vandal->position + 1, goal);
   else
     precede(vandal, &copy, goal);
   return accepts_with(vandal, node, copy);
