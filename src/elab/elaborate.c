@@ -15,11 +15,6 @@ Elaborator *elaborator_create(Logic *logic, Solver *solver, Modules modules, Dia
 }
 
 static void report_refusal(Elaborator *elaborator, const Declaration *declaration, Refusal refusal) {
-  if (logic_is_exhausted(elaborator->logic)) {
-    report_error(elaborator->diagnostics, CODE_LIMIT, declaration->name_span,
-                 "the proof of `%s` needs terms that are too large", declaration->name);
-    return;
-  }
   if (!refusal.reason)
     return;
   Diagnostic *error = report_error(
@@ -59,11 +54,15 @@ static Body *try_body(Elaborator *elaborator, Declaration *declaration, Elaborat
   return body;
 }
 
+static bool is_too_large(const Body *body) {
+  return body->prover.is_exhausted || logic_is_exhausted(body->logic);
+}
+
 static Refusal judge(const Body *body) {
   // A run cannot go on from half a tree, so there a fault after a failed proof has to be told too.
   if (body->has_failed)
     return body->elaborator->keeps_going && !body->is_abandoned ? body->kernel.refusal : (Refusal){0};
-  if (body->is_trusted || body->kernel.refusal.reason || logic_is_exhausted(body->logic))
+  if (body->is_trusted || body->kernel.refusal.reason || is_too_large(body))
     return body->kernel.refusal;
   return kernel_validate(body->logic, body->elaborator->solver, body->result->procedure, NULL);
 }
@@ -81,7 +80,12 @@ static void elaborate_body(Elaborator *elaborator, Declaration *declaration, Ela
     VECTOR_PUSH(elaborator->diagnostics->arena, elaborator->diagnostics->list, diagnostic);
   result->is_unchecked = body->has_failed;
   result->reorders_stars = body->prover.reorders_stars;
-  report_refusal(elaborator, declaration, judge(body));
+  Refusal refusal = judge(body);
+  if (is_too_large(body))
+    report_error(elaborator->diagnostics, CODE_LIMIT, declaration->name_span,
+                 "the proof of `%s` needs assertions or terms that are too large", declaration->name);
+  else
+    report_refusal(elaborator, declaration, refusal);
 }
 
 static void elaborate_function(Elaborator *elaborator, Declaration *declaration, Elaborated *result) {

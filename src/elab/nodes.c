@@ -3,7 +3,8 @@
 
 bool is_stopped(Body *body) {
   return context_of(body)->is_dead || (body->has_failed && !body->elaborator->keeps_going) ||
-         body->hindsight->has_changed || body->kernel.refusal.reason || logic_is_exhausted(body->logic);
+         body->hindsight->has_changed || body->prover.is_exhausted || body->kernel.refusal.reason ||
+         logic_is_exhausted(body->logic);
 }
 
 Ctree *new_node(Body *body, CtreeKind kind, Span span) {

@@ -64,10 +64,12 @@ static Thread run_thread(Par *par, size_t position, const Context *offered) {
   size_t first_frame = body->open_frames.count;
   prover->first_own_holding = prover->holding_count;
   Thread thread = {.frame = new_node(body, CTREE_FRAME, operand->span)};
+  Trie *locals = body->scope.locals;
   Ctree *outer = begin_child(body, thread.frame);
   thread.value =
       name_value(body, NULL, elaborate_expr(body, operand, NULL), operand->is_ghost, operand->span);
   end_child(body, outer);
+  body->scope.locals = locals;
   prover->first_own_holding = first_own_holding;
   record_logs(body, &start, &thread);
   Map unused = {0};

@@ -10,6 +10,7 @@ enum {
 
   DEEP_LEARNING_LEVELS = 3,
   MOST_DEEPLY_LEARNED = 12,
+  MOST_PARTS = 100000,
 };
 
 typedef struct {
@@ -17,6 +18,7 @@ typedef struct {
   unsigned levels;      // How many levels of folded predicates to look into.
   bool is_hypothetical; // Only the facts will be kept.
   bool compares;
+  uint32_t first_holding;
 } Absorption;
 
 static void absorb(Absorption absorption, Holding *holding);
@@ -134,7 +136,8 @@ static void note_cell_of_value(Term *cell) {
 static void absorb(Absorption absorption, Holding *holding) {
   Prover *prover = absorption.prover;
   Owned *owned = find_owned(prover, holding);
-  if (!owned)
+  prover->is_exhausted |= prover->holding_count - absorption.first_holding > MOST_PARTS;
+  if (!owned || prover->is_exhausted)
     return;
   if (holding->is_persistent && is_held_already(prover, holding)) {
     prover_drop(prover, holding);
@@ -177,7 +180,8 @@ static void absorb(Absorption absorption, Holding *holding) {
 }
 
 static Absorption ordinary(Prover *prover) {
-  return (Absorption){.prover = prover, .levels = 1, .compares = true};
+  return (Absorption){
+      .prover = prover, .first_holding = prover->holding_count, .levels = 1, .compares = true};
 }
 
 void prover_absorb(Prover *prover, Holding *holding) {
@@ -284,8 +288,11 @@ bool learn_deeply(Prover *prover, Term *question) {
       absorb_computed(prover, owned);
   // All are unfolded together, so that the cells of one are compared with those of another.
   Checkpoint before = prover_checkpoint(prover);
-  Absorption deep = {
-      .prover = prover, .levels = DEEP_LEARNING_LEVELS - 1, .is_hypothetical = true, .compares = true};
+  Absorption deep = {.prover = prover,
+                     .first_holding = prover->holding_count,
+                     .levels = DEEP_LEARNING_LEVELS - 1,
+                     .is_hypothetical = true,
+                     .compares = true};
   others = context_others(prover->arena, &prover->path.context);
   size_t learned = 0;
   FOR_EACH (owned, others)

@@ -390,35 +390,33 @@ static bool build_computed(Prover *prover, Task task, Term *head, Holding **buil
   return true;
 }
 
-// What is held of the same subject, with other values, though the search could not show them equal.
-static Holding *near_miss(Prover *prover, Task task) {
-  Term *atom = task.assertion;
-  if (atom->operands.count < 2 || term_operand(atom, 0)->loose_bound > 0 || atom->kind == TERM_WAND)
-    return NULL;
-  Terms operands = {0};
-  FOR_EACH (operand, atom->operands)
-    VECTOR_PUSH(prover->arena, operands,
-                operand_index == 0 ? operand : new_unknown(prover, NULL, operand->type));
-  Query query = {.atom = term_rebuild(prover->logic, atom, operands), .guard = task.guard};
-  if (atom->kind != TERM_POINTS_TO) {
-    Holdings held = locate_evident(prover, query);
-    return held.count > 0 ? held.items[0] : NULL;
-  }
-  Location location = is_fractional(address_of(atom)) ? (Location){0} : locate(prover, query);
-  return location.kind == LOCATED_HOLDINGS ? location.holdings.items[0] : NULL;
-}
-
 static bool build_missing(Prover *prover, Task task, Holding **built) {
   if (prover->is_hasty)
     return build_unless_missing(prover, task, FAILURE_MISSING, NULL, built);
   Holding *doubtful = locate_with_full_effort(prover, (Query){.atom = task.assertion, .guard = task.guard});
   if (doubtful)
     return (is_fractional_cell(task.assertion) ? build_share : build_from)(prover, task, doubtful, built);
-  Holding *near = near_miss(prover, task);
+  Holding *near = locate_same_subject(prover, (Query){.atom = task.assertion, .guard = task.guard});
 
   if (near && task.assertion->kind == TERM_POINTS_TO)
     return build_from(prover, task, near, built);
   return build_unless_missing(prover, task, FAILURE_MISSING, near ? near->assertion : NULL, built);
+}
+
+// If the predicate is held with other arguments, what goes missing deep inside it is only a symptom of those.
+static bool build_refold(Prover *prover, Task task, Holding **built) {
+  bool is_outermost = !task.predicate && !prover->is_hasty;
+  Holding *near =
+      is_outermost ? locate_same_subject(prover, (Query){.atom = task.assertion, .guard = task.guard}) : NULL;
+  Facts *facts = prover->path.context.facts;
+  if (build_fold(prover, task, built))
+    return true;
+  if (near && prover->failure.kind == FAILURE_MISSING) {
+    fail(prover, task, FAILURE_VALUE, task.assertion, near->assertion,
+         term_congruence(prover->logic, near->assertion, task.assertion, NULL));
+    prover->failure.facts = facts;
+  }
+  return false;
 }
 
 static bool build_atom(Prover *prover, Task task, Holding **built) {
@@ -442,7 +440,7 @@ static bool build_atom(Prover *prover, Task task, Holding **built) {
     return build_absurd(prover, task, built);
   if (location.kind == LOCATED_CASES && task.splits++ < MOST_CASE_SPLITS)
     return build_either(prover, task, STEP_CASE_INTRO, location.condition, task, task, built);
-  return is_foldable(prover, atom) ? build_fold(prover, task, built) : build_missing(prover, task, built);
+  return is_foldable(prover, atom) ? build_refold(prover, task, built) : build_missing(prover, task, built);
 }
 
 static bool build_by_kind(Prover *prover, Task task, Holding **built) {

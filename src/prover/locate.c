@@ -442,6 +442,20 @@ static Location collect_shares(Prover *prover, Query query, Holdings first) {
   return found(gathered);
 }
 
+Holding *locate_same_subject(Prover *prover, Query query) {
+  Term *atom = query.atom;
+  if (atom->operands.count < 2 || term_operand(atom, 0)->loose_bound > 0 || atom->kind == TERM_WAND ||
+      is_fractional_cell(atom))
+    return NULL;
+  Terms operands = {0};
+  FOR_EACH (operand, atom->operands)
+    VECTOR_PUSH(prover->arena, operands,
+                operand_index == 0 ? operand : new_unknown(prover, NULL, operand->type));
+  query.atom = term_rebuild(prover->logic, atom, operands);
+  Holdings held = atom->kind == TERM_POINTS_TO ? find(prover, query).holdings : locate_evident(prover, query);
+  return held.count > 0 ? held.items[0] : NULL;
+}
+
 Location locate(Prover *prover, Query query) {
   Term *simpler = simplify_in_case(prover, query.guard, query.atom);
   if (simpler != query.atom && have_same_head(simpler, query.atom) &&

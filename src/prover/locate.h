@@ -30,6 +30,9 @@ Location locate(Prover *prover, Query query);
 // Only what is held in plain sight; changes nothing, and does not start Z3.
 Holdings locate_evident(Prover *prover, Query query);
 
+// What is held with the same first operand as an atom without unknowns, whatever its others. Or NULL.
+Holding *locate_same_subject(Prover *prover, Query query);
+
 // A last try before giving up, on the few holdings that look most like an atom without unknowns.
 Holding *locate_with_full_effort(Prover *prover, Query query);
 

@@ -88,6 +88,7 @@ typedef struct {
   const char *purpose;
   uint32_t holding_count;
   bool reorders_stars;
+  bool is_exhausted; // An assertion had too many parts to take apart, so no verdict is possible.
   Failure failure;
 
   // Logs from which `par` infers footprints, and messages say where something went.

@@ -190,8 +190,10 @@ static bool match_conditional(Unifier unifier, Term *pattern, Term *term) {
     return !then->has_unknowns && unifier.is_bold &&
            match(unifier, condition, term_equal(unifier.logic, term, then));
   }
-  return unifier.is_bold &&
-         (match(unifier, term_operand(pattern, 1), term) | match(unifier, term_operand(pattern, 2), term));
+  bool grew = false;
+  for (size_t arm = 1; arm <= 2 && unifier.is_bold; arm++)
+    grew |= match(unifier, term_operand(pattern, arm), term);
+  return grew;
 }
 
 static Term *constructed_of_unknowns(Unifier unifier, Type *type, Constructor *constructor) {

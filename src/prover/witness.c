@@ -90,8 +90,9 @@ static Term *current(Search *search, const Case *state, Term *term) {
 static void schedule(Search *search, Agenda *agenda, Item parent, Term *assertion) {
   if (assertion->type->kind == TYPE_BOOL)
     assertion = term_unary(search->logic, TERM_PURE, assertion);
-  VECTOR_PUSH(search->prover->arena, *agenda,
-              ((Item){.assertion = assertion, .idle_folds = parent.idle_folds}));
+  if (!term_is_emp(assertion))
+    VECTOR_PUSH(search->prover->arena, *agenda,
+                ((Item){.assertion = assertion, .idle_folds = parent.idle_folds}));
 }
 
 static void suppose(Search *search, Case *state, Term *fact) {
@@ -127,6 +128,21 @@ static void adopt(Search *search, Case *state, const Case *inner) {
   suppose(search, state, inner->condition);
 }
 
+static Trie *join_shares(Search *search, Term *selector, Trie *then, Trie *otherwise) {
+  Arena *arena = search->prover->arena;
+  Term *none = term_fraction(search->logic, 0, 1);
+  TrieEntries changes[] = {trie_difference(arena, then, otherwise), trie_difference(arena, otherwise, then)};
+  Trie *joined = then;
+  for (size_t side = 0; side < 2; side++)
+    FOR_EACH (entry, changes[side]) {
+      Term *left = trie_get(then, entry.key);
+      Term *right = trie_get(otherwise, entry.key);
+      joined = trie_put(arena, joined, entry.key,
+                        term_if(search->logic, selector, left ? left : none, right ? right : none));
+    }
+  return joined;
+}
+
 // Each unknown gets the value of the case that applies, or of the only one that has a use for it.
 static void join_cases(Search *search, Case *state, Term *selector, const Case *then, const Case *otherwise) {
   Arena *arena = search->prover->arena;
@@ -147,7 +163,8 @@ static void join_cases(Search *search, Case *state, Term *selector, const Case *
   FOR_EACH (entry, more)
     claim(search, &claimed, entry.key, entry.value);
   state->claimed = claimed;
-  state->shares = preferred->shares;
+  state->shares =
+      is_one_sided ? preferred->shares : join_shares(search, selector, then->shares, otherwise->shares);
 }
 
 static void branch(Search *search, Case *state, Item parent, Term *condition, Term *then, Term *otherwise) {
@@ -236,7 +253,10 @@ static Term *wanted_share(Search *search, const Case *state, Term *cell) {
   Term *earlier = trie_get(state->shares, address_of(cell)->id);
   if (share_of(cell)->has_unknowns)
     return NULL;
-  return earlier ? term_binary(search->logic, TERM_ADD, earlier, share_of(cell)) : share_of(cell);
+  if (!earlier)
+    return share_of(cell);
+  return term_binary(search->logic, TERM_ADD, simplify_in_case(search->prover, state->guard, earlier),
+                     share_of(cell));
 }
 
 static void match_cell(Search *search, Case *state, Agenda *agenda, Item item, Term *held) {
@@ -258,7 +278,7 @@ static void match_holding(Search *search, Case *state, Agenda *agenda, Item item
   bool is_shared = is_fractional_cell(atom);
   if (!holding->is_persistent && (!is_shared || share_of(atom) == share_of(holding->assertion)))
     claim(search, &state->claimed, holding->id, state->guard);
-  for (size_t index = 0; index < agenda->count && !holding->is_persistent; index++)
+  for (size_t index = 0; index < agenda->count && item.idle_folds > 0 && !holding->is_persistent; index++)
     agenda->items[index].idle_folds = 0;
   if (is_shared)
     match_cell(search, state, agenda, item, holding->assertion);
@@ -270,6 +290,18 @@ static void match_holding(Search *search, Case *state, Agenda *agenda, Item item
     }
   else if (atom->has_unknowns)
     equate(search, state, agenda, item, atom, holding->assertion);
+}
+
+// When the predicate is held of the same subject, the condition for a match is just that its other arguments
+// agree. Working that out by unfolding and folding would go on down the whole structure.
+static bool match_near_miss(Search *search, Case *state, Query query) {
+  Holding *near = query.atom->has_unknowns ? NULL : locate_same_subject(search->prover, query);
+  Term *same = near ? term_congruence(search->logic, near->assertion, query.atom, NULL) : NULL;
+  if (!near || is_impossible(search->prover, term_and(search->logic, state->guard, same), EFFORT_QUICK))
+    return false;
+  claim(search, &state->claimed, near->id, state->guard);
+  suppose(search, state, same);
+  return true;
 }
 
 static void match_atom(Search *search, Case *state, Agenda *agenda, Item item) {
@@ -293,7 +325,8 @@ static void match_atom(Search *search, Case *state, Agenda *agenda, Item item) {
     branch(search, state, item, location.condition, atom, atom);
   } else if (location.kind == LOCATED_NOTHING && is_foldable(prover, atom)) {
     item.is_not_held = true;
-    VECTOR_PUSH(prover->arena, *agenda, item);
+    if (!match_near_miss(search, state, query))
+      VECTOR_PUSH(prover->arena, *agenda, item);
   } else if (location.kind == LOCATED_NOTHING && !is_unknown(atom)) {
     suppose(search, state, term_boolean(search->logic, false));
   }
@@ -422,8 +455,9 @@ static void make_move(Search *search, Case *state, Agenda *agenda, Item item, Mo
 }
 
 static bool is_finished(Search *search, const Case *state) {
-  FOR_EACH (unknown, search->wanted)
-    if (current(search, state, unknown)->has_unknowns)
+  // The last is the likeliest to be unknown still.
+  for (size_t index = search->wanted.count; index-- > 0;)
+    if (current(search, state, search->wanted.items[index])->has_unknowns)
       return false;
   return search->wanted.count > 0;
 }
@@ -432,7 +466,7 @@ static bool is_finished(Search *search, const Case *state) {
 static bool advance(Search *search, Case *state, Agenda *agenda) {
   size_t best = 0;
   Move best_move = MOVE_NONE;
-  for (size_t index = 0; index < agenda->count && best_move != MOVE_SIMPLIFY; index++) {
+  for (size_t index = 0; index < agenda->count && best_move > MOVE_MATCH; index++) {
     agenda->items[index].assertion = current(search, state, agenda->items[index].assertion);
     Move move = move_for(search, state, agenda->items[index]);
     if (move < best_move) {
@@ -443,8 +477,9 @@ static bool advance(Search *search, Case *state, Agenda *agenda) {
   if (best_move == MOVE_NONE)
     return false;
   Item item = agenda->items[best];
-  for (agenda->count--; best < agenda->count; best++)
-    agenda->items[best] = agenda->items[best + 1];
+  for (; best > 0; best--)
+    agenda->items[best] = agenda->items[best - 1];
+  *agenda = (Agenda){agenda->items + 1, agenda->count - 1, agenda->capacity - 1};
   make_move(search, state, agenda, item, best_move);
   return true;
 }

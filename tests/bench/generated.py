@@ -37,11 +37,24 @@ def cells(size: int) -> str:
     return f"fn many() {{\n{body}\n}}\n"
 
 
+def contract(size: int) -> str:
+    """Cells that are all named in one contract, and passed in one call."""
+    parameters = ", ".join(f"c{index}: ref<int>" for index in range(size))
+    clauses = "\n".join(f"  requires c{index} |-> ?v{index} ensures c{index} |-> v{index} + 1" for index in range(size))
+    writes = "\n".join(f"  c{index} := !c{index} + 1;" for index in range(size))
+    arguments = ", ".join(f"c{index}" for index in range(size))
+    return (
+        f"fn callee({parameters})\n{clauses}\n{{\n{writes}\n}}\n"
+        f"fn caller({parameters})\n{clauses}\n{{\n  callee({arguments});\n}}\n"
+    )
+
+
 CHECK_SHAPES: dict[str, Callable[[int], str]] = {
     "functions": functions,
     "statements in a function": statements,
     "`if`s in a row": branches,
     "cells owned at once": cells,
+    "cells in one contract": contract,
 }
 
 
