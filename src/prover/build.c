@@ -10,6 +10,7 @@
 enum {
   MOST_ATTEMPTS = 24,
   MOST_IDLE_FOLDS = 3,
+  MOST_REFOLDS = 3,
   DEEPEST_GOAL = 4096,
   MOST_CASE_SPLITS = 24,
   MOST_EXISTENTIAL_SPLITS = 3,
@@ -25,6 +26,7 @@ typedef struct {
   Term *fold_guard;  // The case, and the number of matches, at the innermost fold.
   size_t fold_matches;
   unsigned idle_folds; // Folds in ever narrower cases that have not used anything.
+  unsigned refolds;    // Of predicates that were held, with other arguments.
   unsigned splits;
   unsigned depth;
   size_t position;
@@ -403,15 +405,18 @@ static bool build_missing(Prover *prover, Task task, Holding **built) {
   return build_unless_missing(prover, task, FAILURE_MISSING, near ? near->assertion : NULL, built);
 }
 
-// If the predicate is held with other arguments, what goes missing deep inside it is only a symptom of those.
+// If the predicate is held with other arguments, what goes wrong deep inside it is only a symptom of those.
 static bool build_refold(Prover *prover, Task task, Holding **built) {
-  bool is_outermost = !task.predicate && !prover->is_hasty;
-  Holding *near =
-      is_outermost ? locate_same_subject(prover, (Query){.atom = task.assertion, .guard = task.guard}) : NULL;
+  Holding *near = locate_same_subject(prover, (Query){.atom = task.assertion, .guard = task.guard});
+  if (!near)
+    return build_fold(prover, task, built);
   Facts *facts = prover->path.context.facts;
-  if (build_fold(prover, task, built))
+  bool is_tried = task.refolds++ < MOST_REFOLDS;
+  if (is_tried && build_fold(prover, task, built))
     return true;
-  if (near && prover->failure.kind == FAILURE_MISSING) {
+  const Failure *failure = &prover->failure;
+  if (!is_tried || failure->kind == FAILURE_MISSING ||
+      (failure->kind == FAILURE_VALUE && failure->needed->kind == TERM_CALL)) {
     fail(prover, task, FAILURE_VALUE, task.assertion, near->assertion,
          term_congruence(prover->logic, near->assertion, task.assertion, NULL));
     prover->failure.facts = facts;

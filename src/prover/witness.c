@@ -2,12 +2,11 @@
 // Matching one yields values for unknowns, and a *condition*: what would have to be true for the match to
 // work. Where the goal or what is owned has cases, each case is matched apart and the values are joined by a
 // conditional; a disjunction is split on the condition of its left side.
-#include "prover/witness.h"
+#include "prover/matching.h"
 
 #include "prover/absorb.h"
 
 #include "prover/locate.h"
-#include "prover/unify.h"
 
 enum {
   MOST_IDLE_FOLDS = 3,
@@ -25,43 +24,6 @@ typedef enum {
   MOVE_TRY_ARMS, // A conditional on an unknown.
   MOVE_NONE,
 } Move;
-
-typedef struct {
-  Term *assertion;
-  bool is_not_held;
-  Solution *stuck_at; // The solution with which this equation last gave nothing.
-  bool is_stuck;
-  unsigned idle_folds; // Folds above it, in ever narrower cases, since a resource was last matched.
-} Item;
-typedef VECTOR(Item) Agenda;
-
-typedef struct {
-  Term *unknown;
-  Term *address;
-  Term *held;
-} OpenShare;
-
-// What has been decided in one case.
-typedef struct {
-  Term *guard;
-  Term *condition;
-  Solution *solution;
-  Trie *claimed; // For each holding that conjuncts have matched, the case in which they did.
-  Trie *shares;  // For an address, the sum of the known shares that they want.
-  unsigned depth;
-} Case;
-
-typedef struct {
-  Prover *prover;
-  Logic *logic;
-  Choices *choices;
-  Terms wanted; // Matching stops once these are known; empty when the condition is what is wanted.
-  VECTOR(OpenShare) open_shares;
-  Terms folded; // The non-recursive predicates in the goal.
-  Term *split;
-} Search;
-
-static void run_agenda(Search *search, Case *state, Agenda agenda);
 
 bool next_choices(Choices *choices) {
   choices->made.count = choices->next;
@@ -81,162 +43,6 @@ static size_t choose(Search *search, size_t options) {
   if (choices->next == choices->made.count)
     VECTOR_PUSH(search->prover->arena, choices->made, ((struct Choice){0, options}));
   return choices->made.items[choices->next++].taken % options;
-}
-
-static Term *current(Search *search, const Case *state, Term *term) {
-  return apply_solution(search->prover, state->solution, term);
-}
-
-static void schedule(Search *search, Agenda *agenda, Item parent, Term *assertion) {
-  if (assertion->type->kind == TYPE_BOOL)
-    assertion = term_unary(search->logic, TERM_PURE, assertion);
-  if (!term_is_emp(assertion))
-    VECTOR_PUSH(search->prover->arena, *agenda,
-                ((Item){.assertion = assertion, .idle_folds = parent.idle_folds}));
-}
-
-static void suppose(Search *search, Case *state, Term *fact) {
-  state->condition = term_and(search->logic, state->condition, fact);
-}
-
-static bool is_hopeless(const Case *state) {
-  return term_is_false(state->condition);
-}
-
-static Case run_case(Search *search, const Case *state, Term *condition, Item parent, Terms assertions) {
-  Case inner = *state;
-  inner.guard = term_and(search->logic, state->guard, condition);
-  inner.condition = truth(search->prover);
-  inner.depth++;
-  Agenda agenda = {0};
-  FOR_EACH (assertion, assertions)
-    schedule(search, &agenda, parent, assertion);
-  run_agenda(search, &inner, agenda);
-  return inner;
-}
-
-static void claim(Search *search, Trie **claimed, uint64_t holding, Term *guard) {
-  Term *earlier = trie_get(*claimed, holding);
-  *claimed = trie_put(search->prover->arena, *claimed, holding,
-                      earlier ? term_or(search->logic, earlier, guard) : guard);
-}
-
-static void adopt(Search *search, Case *state, const Case *inner) {
-  state->solution = inner->solution;
-  state->claimed = inner->claimed;
-  state->shares = inner->shares;
-  suppose(search, state, inner->condition);
-}
-
-static Trie *join_shares(Search *search, Term *selector, Trie *then, Trie *otherwise) {
-  Arena *arena = search->prover->arena;
-  Term *none = term_fraction(search->logic, 0, 1);
-  TrieEntries changes[] = {trie_difference(arena, then, otherwise), trie_difference(arena, otherwise, then)};
-  Trie *joined = then;
-  for (size_t side = 0; side < 2; side++)
-    FOR_EACH (entry, changes[side]) {
-      Term *left = trie_get(then, entry.key);
-      Term *right = trie_get(otherwise, entry.key);
-      joined = trie_put(arena, joined, entry.key,
-                        term_if(search->logic, selector, left ? left : none, right ? right : none));
-    }
-  return joined;
-}
-
-// Each unknown gets the value of the case that applies, or of the only one that has a use for it.
-static void join_cases(Search *search, Case *state, Term *selector, const Case *then, const Case *otherwise) {
-  Arena *arena = search->prover->arena;
-  Solution *joined = is_hopeless(then) ? then->solution : otherwise->solution;
-  const Case *preferred = is_hopeless(then) ? otherwise : then;
-  bool is_one_sided = is_hopeless(then) || is_hopeless(otherwise);
-  TrieEntries values = trie_difference(arena, preferred->solution, state->solution);
-  FOR_EACH (entry, values) {
-    Term *value = current(search, preferred, entry.value);
-    Term *other = is_one_sided ? NULL : trie_get(otherwise->solution, entry.key);
-    if (other)
-      value = term_if(search->logic, selector, value, current(search, otherwise, other));
-    joined = trie_put(arena, joined, entry.key, value);
-  }
-  state->solution = joined;
-  Trie *claimed = preferred->claimed;
-  TrieEntries more = trie_difference(arena, is_one_sided ? NULL : otherwise->claimed, claimed);
-  FOR_EACH (entry, more)
-    claim(search, &claimed, entry.key, entry.value);
-  state->claimed = claimed;
-  state->shares =
-      is_one_sided ? preferred->shares : join_shares(search, selector, then->shares, otherwise->shares);
-}
-
-static void branch(Search *search, Case *state, Item parent, Term *condition, Term *then, Term *otherwise) {
-  Prover *prover = search->prover;
-  Term *opposite = term_not(search->logic, condition);
-  for (int side = 0; side < 2; side++)
-    if (prover_asks(prover, state->guard, side == 0 ? condition : opposite, EFFORT_QUICK)) {
-      parent.idle_folds = 0;
-      Case only = run_case(search, state, truth(prover), parent, TERMS(side == 0 ? then : otherwise));
-      adopt(search, state, &only);
-      return;
-    }
-  Case left = run_case(search, state, condition, parent, TERMS(then));
-  Case right = run_case(search, state, opposite, parent, TERMS(otherwise));
-  join_cases(search, state, condition, &left, &right);
-  suppose(search, state, term_if(search->logic, condition, left.condition, right.condition));
-}
-
-// The monitor evaluates a selector, so it is better off without the parts that it cannot.
-static Term *computable_part(Logic *logic, Term *condition) {
-  if (condition->kind == TERM_AND && condition->has_quantifiers)
-    return term_and(logic, computable_part(logic, term_operand(condition, 0)),
-                    computable_part(logic, term_operand(condition, 1)));
-  return condition->has_quantifiers ? term_boolean(logic, true) : condition;
-}
-
-static Term *select_side(Search *search, Term *guard, const Case *left, const Case *right) {
-  Prover *prover = search->prover;
-  if (is_hopeless(left) || is_hopeless(right))
-    return term_boolean(search->logic, is_hopeless(right));
-  for (Effort effort = EFFORT_QUICK; effort <= EFFORT_SEARCH; effort++) {
-    if (prover_asks(prover, guard, left->condition, effort))
-      return truth(prover);
-    if (prover_asks(prover, guard, right->condition, effort))
-      return term_boolean(search->logic, false);
-    // A side that cannot hold leaves the other as the only hope, which needs no stronger solver to see.
-    if (effort == EFFORT_QUICK &&
-        prover_asks(prover, guard, term_not(search->logic, right->condition), effort))
-      return truth(prover);
-    if (effort == EFFORT_QUICK &&
-        prover_asks(prover, guard, term_not(search->logic, left->condition), effort))
-      return term_boolean(search->logic, false);
-  }
-  Term *computable = computable_part(search->logic, left->condition);
-  bool suffices =
-      computable == left->condition ||
-      prover_asks(prover, term_and(search->logic, guard, computable), left->condition, EFFORT_SEARCH);
-  return suffices ? computable : left->condition;
-}
-
-// Returns the selector. Both sides are matched to the end, since their conditions decide it.
-static Term *alternate_in_order(Search *search, Case *state, Item parent, Terms first, Terms second) {
-  Terms wanted = search->wanted;
-  search->wanted = (Terms){0};
-  Case left = run_case(search, state, truth(search->prover), parent, first);
-  bool is_evident = prover_asks(search->prover, state->guard, left.condition, EFFORT_QUICK);
-  Case right = is_evident ? left : run_case(search, state, truth(search->prover), parent, second);
-  search->wanted = wanted;
-  Term *selector = is_evident ? truth(search->prover) : select_side(search, state->guard, &left, &right);
-  if (selector->kind == TERM_BOOLEAN) {
-    adopt(search, state, term_is_true(selector) ? &left : &right);
-  } else {
-    join_cases(search, state, selector, &left, &right);
-    suppose(search, state, term_or(search->logic, left.condition, right.condition));
-  }
-  return selector;
-}
-
-static Term *alternate(Search *search, Case *state, Item parent, Terms first, Terms second) {
-  if (!search->prover->preferences.prefers_right)
-    return alternate_in_order(search, state, parent, first, second);
-  return term_not(search->logic, alternate_in_order(search, state, parent, second, first));
 }
 
 static void equate(Search *search, Case *state, Agenda *agenda, Item item, Term *pattern, Term *held) {
@@ -379,21 +185,6 @@ static void simplify(Search *search, Case *state, Agenda *agenda, Item item) {
   }
 }
 
-// A conditional or disjunction, of assertions or of booleans.
-static void take_cases(Search *search, Case *state, Item item) {
-  Logic *logic = search->logic;
-  Term *term = item.assertion->kind == TERM_PURE ? term_operand(item.assertion, 0) : item.assertion;
-  Term *first = term_operand(term, 0);
-  Term *second = term_operand(term, 1);
-  Term *otherwise = term->kind == TERM_IF ? term_operand(term, 2) : truth(search->prover);
-  if (term->kind == TERM_OR || term->kind == TERM_DISJUNCTION)
-    alternate(search, state, item, TERMS(first), TERMS(second));
-  else if (!first->has_unknowns)
-    branch(search, state, item, first, second, otherwise);
-  else
-    alternate(search, state, item, TERMS(first, second), TERMS(term_not(logic, first), otherwise));
-}
-
 static Move move_for_fact(const Case *state, Item item, Term *fact) {
   if (!fact->has_unknowns || fact->kind == TERM_AND)
     return MOVE_SIMPLIFY;
@@ -484,126 +275,7 @@ static bool advance(Search *search, Case *state, Agenda *agenda) {
   return true;
 }
 
-static bool is_wanted_later(Search *search, const Case *state, size_t position, Term *address) {
-  for (size_t later = position + 1; later < search->open_shares.count; later++)
-    if (search->open_shares.items[later].address == address &&
-        current(search, state, search->open_shares.items[later].unknown)->has_unknowns)
-      return true;
-  return map_get(&search->prover->wanted_again, address->id) != NULL;
-}
-
-// An unknown share is what the known ones leave, or half of that if the cell is wanted again.
-static bool settle_share(Search *search, Case *state) {
-  Logic *logic = search->logic;
-  Prover *prover = search->prover;
-  FOR_EACH (open, search->open_shares) {
-    if (!current(search, state, open.unknown)->has_unknowns)
-      continue;
-    Term *taken = trie_get(state->shares, open.address->id);
-    Term *share = taken ? term_binary(logic, TERM_SUBTRACT, open.held, taken) : open.held;
-    if (prover->preferences.keeps_shares || is_wanted_later(search, state, open_index, open.address))
-      share = term_binary(logic, TERM_DIVIDE, share, term_fraction(logic, 2, 1));
-    if (!unify(prover, &state->solution, open.unknown, share, true))
-      continue;
-    state->shares = trie_put(prover->arena, state->shares, open.address->id,
-                             taken ? term_binary(logic, TERM_ADD, taken, share) : share);
-    map_put(prover->arena, &prover->flexible, open.address->id, open.address);
-    return true;
-  }
-  return false;
-}
-
-// An argument that a predicate's body does not pin down is that of the instance that was opened last.
-static bool recall_opened(Search *search, Case *state) {
-  Prover *prover = search->prover;
-  FOR_EACH (written, search->folded) {
-    Term *goal = current(search, state, written);
-    for (size_t index = prover->opened.count; index-- > 0 && goal->has_unknowns;) {
-      Term *opened = prover->opened.items[index];
-      unsigned evidence = 0;
-      if (have_same_head(goal, opened) &&
-          prover_asks(prover, state->guard, agreement(prover, goal, opened, &evidence), EFFORT_QUICK) &&
-          unify(prover, &state->solution, goal, opened, true))
-        return true;
-    }
-  }
-  return false;
-}
-
-static Term *remaining_facts(Search *search, const Case *state, Agenda agenda) {
-  Term *facts = truth(search->prover);
-  FOR_EACH (item, agenda)
-    facts = term_and(search->logic, facts, current(search, state, term_operand(item.assertion, 0)));
-  return facts;
-}
-
-// Takes a witness from the solver's word that one exists. The monitor will not know its value.
-static bool choose_witness(Search *search, Case *state, Term *facts) {
-  Prover *prover = search->prover;
-  Variables unknowns = {0};
-  Variables mentioned = term_variables(prover->arena, facts);
-  FOR_EACH (variable, mentioned)
-    if (variable->kind == VARIABLE_UNKNOWN)
-      VECTOR_PUSH(prover->arena, unknowns, variable);
-  Term *exists = term_quantify(search->logic, TERM_EXISTS, unknowns, facts);
-  if (exists->kind != TERM_EXISTS || exists->bound_type != unknowns.items[0]->type ||
-      !prover_asks(prover, state->guard, exists, EFFORT_SEARCH))
-    return false;
-  Checkpoint before = prover_checkpoint(prover);
-  Step *step = new_step(prover, STEP_CHOOSE, state->guard, NO_HOLDINGS, 0);
-  step->term = exists;
-  step->variable =
-      variable_create(search->logic, unknowns.items[0]->name, exists->bound_type, VARIABLE_GHOST);
-  emit(prover, step);
-  wrap_hypothetical(prover, &before, STEP_LEARN);
-  return unify(prover, &state->solution, unknowns.items[0]->term, step->variable->term, false);
-}
-
-static bool guess_from_facts(Search *search, Case *state, Agenda *agenda, bool wants_equation) {
-  FOR_EACH (item, *agenda) {
-    Term *fact = term_operand(item.assertion, 0);
-    if ((fact->kind == TERM_EQUAL) == wants_equation && satisfy(search->prover, &state->solution, fact, true))
-      return true;
-  }
-  return false;
-}
-
-static bool guess_from_cases(Search *search, Case *state, Agenda *agenda) {
-  FOR_EACH (item, *agenda) {
-    TermKind kind = term_operand(item.assertion, 0)->kind;
-    if (kind == TERM_OR || kind == TERM_IF || kind == TERM_IMPLIES) {
-      agenda->items[item_index] = agenda->items[--agenda->count];
-      take_cases(search, state, item);
-      return true;
-    }
-  }
-  return false;
-}
-
-static bool guess_from_bounds(Search *search, Case *state, Agenda *agenda) {
-  Case guessed = *state;
-  bool has_guess = guess_from_facts(search, &guessed, agenda, false);
-  Term *then = remaining_facts(search, &guessed, *agenda);
-  if (!has_guess || (!then->has_unknowns && !prover_asks(search->prover, state->guard, then, EFFORT_SEARCH)))
-    if (!is_hopeless(state) && agenda->count > 0 &&
-        choose_witness(search, state, remaining_facts(search, state, *agenda)))
-      return true;
-  state->solution = guessed.solution;
-  return has_guess;
-}
-
-// Only facts with unknowns are left. Shares wait for the outermost case, which sees all who want the cell.
-static bool guess(Search *search, Case *state, Agenda *agenda) {
-  if (is_hopeless(state))
-    return state->depth == 0 && settle_share(search, state);
-  if (state->depth == 0 && (settle_share(search, state) || recall_opened(search, state)))
-    return true;
-  return guess_from_facts(search, state, agenda, true) || guess_from_cases(search, state, agenda) ||
-         (search->open_shares.count == 0 || state->depth == 0 ? guess_from_bounds(search, state, agenda)
-                                                              : false);
-}
-
-static void run_agenda(Search *search, Case *state, Agenda agenda) {
+void run_agenda(Search *search, Case *state, Agenda agenda) {
   if (state->depth > DEEPEST_MATCH)
     state->condition = term_boolean(search->logic, false);
   while (state->depth <= DEEPEST_MATCH && search->prover->fuel-- > 0 && !is_finished(search, state))
