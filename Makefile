@@ -98,7 +98,7 @@ $(GENERATED)/standard_modules.c $(GENERATED)/explanations.c: scripts/embed.sh
 
 # ---- Tests and checks
 
-.PHONY: test $(TEST_RUNS) test-programs test-sanitized test-install lint fuzz fuzz-properties fuzz-inputs
+.PHONY: test $(TEST_RUNS) test-programs golden test-sanitized test-install lint fuzz fuzz-properties fuzz-inputs
 
 $(BUILD)/tests/%_test: $(BUILD)/tests/%_test.o $(BUILD)/libsupport.a $(ARCHIVES)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES) -lcriterion
@@ -124,8 +124,10 @@ $(TEST_RUNS): %.run: % $(BUILD)/steelc
 test-programs: all $(BUILD)/tests/programs/programs_test
 	$(BUILD)/tests/programs/programs_test
 
-golden: all $(BUILD)/tests/messages/messages_test
+# Records what steelc prints now, as the expected messages and as the transcripts in the manual.
+golden: all $(BUILD)/tests/messages/messages_test $(BUILD)/tests/docs/examples_test
 	RECORD_MESSAGES=1 $(BUILD)/tests/messages/messages_test
+	RECORD_MESSAGES=1 $(BUILD)/tests/docs/examples_test
 
 SANITIZED = CC=clang CFLAGS='-gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all $(1)'
 
@@ -191,7 +193,7 @@ bench: all $(BUILD)/tests/bench/start_z3
 # Each is SOURCE:PLACE, with the place under the prefix.
 INSTALLED_DATA = \
   $(foreach page,$(wildcard man/*),$(page):share/man/man$(subst .,,$(suffix $(page)))/$(notdir $(page))) \
-  $(foreach file,$(wildcard stdlib/*.stl samples/*.stl samples/*/*.stl),$(file):share/steelc/$(file)) \
+  $(foreach file,$(wildcard stdlib/*.stl samples/*.md samples/*.stl samples/*/*.stl),$(file):share/steelc/$(file)) \
   $(foreach file,$(wildcard README.md docs/*.md),$(file):share/doc/steelc/$(file)) \
   $(foreach file,$(wildcard grammar/vim/*/*),$(file):$(file:grammar/vim/%=share/vim/vimfiles/%)) \
   grammar/steel.tmLanguage.json:share/steelc/steel.tmLanguage.json \

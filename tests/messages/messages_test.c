@@ -4,8 +4,6 @@
 #include "support/command.h"
 #include "support/fixture.h"
 
-#include <glob.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,16 +11,6 @@
 #define COMMAND_MARK "// steelc "
 
 SCRATCH_SUITE(messages);
-
-static Words files_matching(const char *pattern) {
-  glob_t found;
-  cr_assert_eq(glob(pattern, 0, NULL, &found), 0, "nothing matches %s", pattern);
-  Words paths = {0};
-  for (size_t index = 0; index < found.gl_pathc; index++)
-    VECTOR_PUSH(scratch.arena, paths, arena_format(scratch.arena, "%s", found.gl_pathv[index]));
-  globfree(&found);
-  return paths;
-}
 
 static Words command_for(const char *path) {
   const char *source = read_whole_file(scratch.arena, path);
@@ -52,22 +40,15 @@ static const char *transcript_of(const char *path) {
   return arena_format(scratch.arena, "%s[exit %d]\n", text, ending.status);
 }
 
-static void save(const char *path, const char *text) {
-  FILE *file = fopen(path, "w");
-  cr_assert_not_null(file, "cannot write %s", path);
-  fputs(text, file);
-  cr_assert_eq(fclose(file), 0, "cannot write %s", path);
-}
-
 Test(messages, are_as_recorded_and_cover_every_code) {
-  Words programs = files_matching(FOLDER "*.stl");
+  Words programs = files_matching(scratch.arena, FOLDER "*.stl");
   Text all = {.arena = scratch.arena};
   FOR_EACH (path, programs) {
     const char *golden = arena_format(scratch.arena, "%.*s.txt", (int)(strlen(path) - strlen(".stl")), path);
     const char *actual = transcript_of(path);
     text_append(&all, actual);
     if (getenv("RECORD_MESSAGES"))
-      save(golden, actual);
+      write_whole_file(golden, actual);
     cr_expect(strcmp(actual, read_whole_file(scratch.arena, golden)) == 0,
               "%s no longer prints %s; `make golden` records what it prints now:\n%s", path, golden, actual);
   }

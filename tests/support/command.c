@@ -3,6 +3,7 @@
 
 #include <criterion/criterion.h>
 #include <fcntl.h>
+#include <glob.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
@@ -102,4 +103,14 @@ Words split_words(Arena *arena, const char *text, const char *separators) {
     text += length;
   }
   return words;
+}
+
+Words files_matching(Arena *arena, const char *pattern) {
+  glob_t found;
+  cr_assert_eq(glob(pattern, 0, NULL, &found), 0, "nothing matches %s", pattern);
+  Words paths = {0};
+  for (size_t index = 0; index < found.gl_pathc; index++)
+    VECTOR_PUSH(arena, paths, arena_format(arena, "%s", found.gl_pathv[index]));
+  globfree(&found);
+  return paths;
 }

@@ -44,4 +44,7 @@ void expect_ending(Ending ending, int status, const char *message);
 // The non-empty parts between any of the separators.
 Words split_words(Arena *arena, const char *text, const char *separators);
 
+// Sorted. Fails the test if there are none.
+Words files_matching(Arena *arena, const char *pattern);
+
 bool has_address_sanitizer(void);

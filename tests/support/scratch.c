@@ -38,14 +38,22 @@ const char *scratch_path(Scratch scratch, const char *name) {
   return arena_format(scratch.arena, "%s/%s", scratch.folder, name);
 }
 
-const char *scratch_write_bytes(Scratch scratch, const char *name, const char *bytes, size_t length) {
-  for (const char *slash = strchr(name, '/'); slash; slash = strchr(slash + 1, '/'))
-    mkdir(scratch_path(scratch, arena_string(scratch.arena, name, slash - name)), S_IRWXU);
-  const char *path = scratch_path(scratch, name);
+static void write_bytes(const char *path, const char *bytes, size_t length) {
   FILE *file = fopen(path, "wb");
   cr_assert_not_null(file, "cannot write %s", path);
   cr_assert_eq(fwrite(bytes, 1, length, file), length);
   cr_assert_eq(fclose(file), 0);
+}
+
+void write_whole_file(const char *path, const char *text) {
+  write_bytes(path, text, strlen(text));
+}
+
+const char *scratch_write_bytes(Scratch scratch, const char *name, const char *bytes, size_t length) {
+  for (const char *slash = strchr(name, '/'); slash; slash = strchr(slash + 1, '/'))
+    mkdir(scratch_path(scratch, arena_string(scratch.arena, name, slash - name)), S_IRWXU);
+  const char *path = scratch_path(scratch, name);
+  write_bytes(path, bytes, length);
   return path;
 }
 

@@ -19,6 +19,7 @@ const char *scratch_write(Scratch scratch, const char *name, const char *text);
 const char *scratch_write_bytes(Scratch scratch, const char *name, const char *bytes, size_t length);
 
 const char *read_whole_file(Arena *arena, const char *path);
+void write_whole_file(const char *path, const char *text);
 
 // `count` copies of `text`.
 const char *repeated(Arena *arena, const char *text, size_t count);
