@@ -10,6 +10,7 @@
 enum {
   MOST_ATTEMPTS = 24,
   MOST_IDLE_FOLDS = 3,
+  MOST_AIMLESS_FOLDS = 64,
   MOST_REFOLDS = 3,
   DEEPEST_GOAL = 4096,
   MOST_CASE_SPLITS = 24,
@@ -25,8 +26,10 @@ typedef struct {
   Term *disjunction; // The outermost one that is being proved.
   Term *fold_guard;  // The case, and the number of matches, at the innermost fold.
   size_t fold_matches;
-  unsigned idle_folds; // Folds in ever narrower cases that have not used anything.
-  unsigned refolds;    // Of predicates that were held, with other arguments.
+  unsigned idle_folds;    // Folds in ever narrower cases that have not used anything.
+  unsigned refolds;       // Of predicates that were held, with other arguments.
+  Term *folded;           // The innermost predicate that is being folded.
+  unsigned aimless_folds; // Folds that have not used anything, nor made the arguments smaller.
   unsigned splits;
   unsigned depth;
   size_t position;
@@ -319,7 +322,11 @@ static bool build_fold(Prover *prover, Task task, Holding **built) {
   bool has_progress = task.guard == task.fold_guard || prover->matches > task.fold_matches;
   Task body = task;
   body.idle_folds = has_progress || opens_eagerly(prover, call) ? 0 : task.idle_folds + 1;
-  if (body.idle_folds > MOST_IDLE_FOLDS || (task.predicate == call))
+  bool is_aimless = task.folded && prover->matches == task.fold_matches && call->has_variables &&
+                    call->size >= task.folded->size;
+  body.aimless_folds = is_aimless ? task.aimless_folds + 1 : 0;
+  body.folded = call;
+  if (body.idle_folds > MOST_IDLE_FOLDS || body.aimless_folds > MOST_AIMLESS_FOLDS || task.predicate == call)
     return build_unless_missing(prover, task, FAILURE_MISSING, NULL, built);
   body.assertion = visible_body(prover, call);
   body.outline = call->function->outline;

@@ -198,6 +198,14 @@ static void try_outputs(const Trial *trial) {
     try_runs(trial, outcomes);
 }
 
+// A sample is something to copy from, so it has to be right on every schedule.
+static void try_every_schedule(const Trial *trial) {
+  static const char *const commands[] = {"run --seeds 0..199", "explore"};
+  for (size_t i = 0; i < ARRAY_LENGTH(commands) && strncmp(trial->path, "samples/", strlen("samples/")) == 0;
+       i++)
+    expect(trial, commands[i], run_with_flags(trial, commands[i]), (Expectation){0});
+}
+
 static void free_paths(struct criterion_test_params *parameters) {
   cr_free(parameters->params);
 }
@@ -224,6 +232,7 @@ ParameterizedTest(ProgramPath *program, programs, meet_their_expectations) {
   if (try_endings(&trial)) {
     try_mutants(&trial);
     try_outputs(&trial);
+    try_every_schedule(&trial);
   }
   scratch_destroy(trial.scratch);
 }
