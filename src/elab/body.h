@@ -113,7 +113,8 @@ typedef struct {
   Map mutable_locals; // From the id of each local that has been assigned to its Local.
   Ctrees open_frames; // The `frame` blocks, whose footprint is whatever else there is: `par` trims that.
   Hindsight *hindsight;
-  const Expr *spawned;    // The call of the `spawn` in hand.
+  const Expr *spawned; // The call of the `spawn` in hand.
+  size_t leak_count;
   UseRange siblings;      // What the earlier operands of the innermost `par` used.
   VECTOR(Need) needs_met; // Numbered from 1 by the prover's uses. Their `arguments` are gone.
   bool is_ghost;

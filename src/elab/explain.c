@@ -3,8 +3,13 @@
 #include "elab/explain.h"
 
 #include "lower/protocol_report.h"
+#include "prover/derivation.h"
 
 #include <string.h>
+
+enum {
+  LARGEST_SHOWN_CASE = 24
+};
 
 Glossary *glossary_here(Body *body) {
   Terms cells = {0};
@@ -106,7 +111,9 @@ static void mark_conjunct(Report *report) {
   if (!span.file || span_equal(span, error->span))
     return;
   if (predicate)
-    diagnostic_label(error, span, "needed to make `%s`", say(report->glossary, predicate));
+    diagnostic_label(
+        error, span, "needed to make `%s`",
+        say(report->glossary, simplify_in_case(&report->body->prover, report->failure.guard, predicate)));
   else if (!report->need.source && span_contains(error->span, span) &&
            line_of(lowering, span) == line_of(lowering, error->span))
     error->span = span;
@@ -138,14 +145,14 @@ static void explain_case(Report *report) {
   if (failure->disjunction)
     diagnostic_remark(report->error, "note", "neither side of `%s` can be shown",
                       say(report->glossary, failure->disjunction));
-  else if (!term_is_true(failure->guard))
+  else if (!term_is_true(failure->guard) && failure->guard->size <= LARGEST_SHOWN_CASE)
     diagnostic_remark(report->error, "when", "%s", say(report->glossary, failure->guard));
 }
 
 void finish_report(Report *report) {
-  explain_names(report->glossary, report->error);
   if (report->help)
     diagnostic_remark(report->error, "help", "%s", report->help);
+  explain_names(report->glossary, report->error);
 }
 
 void report_failure(Body *body, Goal goal, Need need) {
@@ -157,6 +164,7 @@ void report_failure(Body *body, Goal goal, Need need) {
   bool is_fit = body->routine->kind == ROUTINE_FIT;
   if (is_fit)
     speak_of_fit(&report);
+  blame_predicate(&report);
   find_conjunct(&report);
   explain_by_kind(&report);
   point_at_payload(&report);

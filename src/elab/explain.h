@@ -13,6 +13,7 @@ typedef struct {
   Span conjunct_span;      // Where that is, or something around it.
   Diagnostic *error;
   const char *help;        // Or NULL.
+  bool needs_induction;    // The predicate that is needed was unfolded again and again, to no avail.
   bool speaks_of_protocol; // The library's contract, through which the protocol was met, would only distract.
 } Report;
 
@@ -35,6 +36,10 @@ const Need *need_met_at(const Body *body, Span span);
 bool calls_library(const Need *need, const char *function);
 
 // explain_conjunct.c
+
+// The prover tries to fold a recursive predicate that it does not find, and fails somewhere inside. If that
+// attempt had nothing to work with, or went on and on, this makes the failure one of the predicate itself.
+void blame_predicate(Report *report);
 
 // Sets `conjunct` and `conjunct_span`.
 void find_conjunct(Report *report);
@@ -70,6 +75,9 @@ bool have_same_subject(Term *needed, Term *other);
 
 // Whether such an atom is somewhere in the assertion, or in the first few levels of its predicates.
 bool includes_subject(Body *body, Term *assertion, Term *needed);
+
+// The case in which the very thing is owned before the goal takes anything; NULL if there is none.
+Term *case_of_owning(Body *body, Term *needed);
 
 // Something owned, such as `protects(l, A)` or `inv(i, A)`, that has such an atom in its keeping; or NULL.
 Term *find_keeper(Body *body, Term *needed);

@@ -5,6 +5,10 @@
 
 #include <string.h>
 
+enum {
+  MOST_INFORMATIVE_CASE_SPLITS = 3
+};
+
 Term *innermost_predicate(const Report *report) {
   Nesting *nesting = report->failure.nesting;
   while (nesting && !nesting->predicate)
@@ -145,6 +149,91 @@ static const Written *failed_operand(const Report *report, const Written *conjun
       return operand;
   }
   return conjunct;
+}
+
+// Whether it comes from inside something that the failed search had unfolded.
+static bool was_uncovered(const Report *report, Term *address) {
+  Variables variables = term_variables(report->body->arena, address);
+  FOR_EACH (variable, variables)
+    if (variable->origin == ORIGIN_WITNESS && span_equal(variable->span, report->need.span))
+      return true;
+  return false;
+}
+
+// Whether something that is owned is at, or is about, an address that the predicate is about.
+static bool has_material(const Report *report, Term *predicate) {
+  Body *body = report->body;
+  OwnedList linear = context_linear(body->arena, context_of(body));
+  bool has_address = false;
+  FOR_EACH (address, predicate->operands) {
+    if (!type_is_address(address->type) || address->kind == TERM_NULL || address->kind == TERM_ARBITRARY)
+      continue;
+    has_address = true;
+    if (was_uncovered(report, address))
+      return true;
+    FOR_EACH (owned, linear) {
+      Term *atom = owned->holding->assertion;
+      FOR_EACH (operand, atom->operands)
+        if (operand == address && (operand_index == 0 || atom->kind != TERM_POINTS_TO))
+          return true;
+    }
+  }
+  return !has_address;
+}
+
+static bool is_witness(Nesting *nesting, Term *value) {
+  for (; nesting; nesting = nesting->outer)
+    FOR_EACH (witness, nesting->witnesses)
+      if (witness == value)
+        return true;
+  return false;
+}
+
+// With nothing to match against, a constant among the witnesses is only the search's guess.
+static Term *without_guesses(Body *body, Nesting *folded) {
+  Terms operands = {0};
+  FOR_EACH (operand, folded->predicate->operands)
+    VECTOR_PUSH(body->arena, operands,
+                !operand->has_variables && is_witness(folded, operand)
+                    ? term_constant(body->logic, TERM_ARBITRARY, operand->type)
+                    : operand);
+  return term_rebuild(body->logic, folded->predicate, operands);
+}
+
+void blame_predicate(Report *report) {
+  Failure *failure = &report->failure;
+  if (failure->kind != FAILURE_MISSING && failure->kind != FAILURE_FACT)
+    return;
+  Nesting *culprit = NULL;
+  Term *inner_guard = failure->guard;
+  size_t case_splits = 0;
+  for (Nesting *nesting = failure->nesting; nesting; nesting = nesting->outer) {
+    if (!nesting->predicate || !nesting->predicate->function->is_recursive)
+      continue;
+    case_splits += nesting->guard != inner_guard;
+    inner_guard = nesting->guard;
+    // What is owned as it stands is folded afresh only when another part of the goal has taken it.
+    Term *owning = case_of_owning(report->body, nesting->predicate);
+    bool is_absent =
+        (owning && term_is_true(owning)) || (case_splits > 0 && !has_material(report, nesting->predicate));
+    if (is_absent || (case_splits > MOST_INFORMATIVE_CASE_SPLITS && failure->kind == FAILURE_MISSING)) {
+      culprit = nesting;
+      report->needs_induction = !is_absent;
+    }
+  }
+  if (!culprit)
+    return;
+  *failure = (Failure){.kind = FAILURE_MISSING,
+                       .needed = case_of_owning(report->body, culprit->predicate)
+                                     ? culprit->predicate
+                                     : without_guesses(report->body, culprit),
+                       .stated = culprit->predicate,
+                       .guard = culprit->guard,
+                       .facts = failure->facts,
+                       .predicate = failure->predicate == culprit->predicate ? NULL : failure->predicate,
+                       .position = failure->position,
+                       .witnesses = failure->witnesses,
+                       .nesting = culprit->outer};
 }
 
 void find_conjunct(Report *report) {

@@ -1,6 +1,10 @@
 // Warns of a cell that is still owned where ownership ends, and guesses what was meant to become of it.
 #include "elab/explain.h"
 
+enum {
+  MOST_LEAKS = 16 // That are reported in one function.
+};
+
 static Term *subject_of(Term *leaked) {
   return leaked->operands.count > 0 ? term_operand(leaked, 0) : leaked;
 }
@@ -50,6 +54,8 @@ static void point_at_origin(const Holding *holding, Diagnostic *warning) {
 }
 
 void warn_of_leak(Body *body, const Holding *holding, Span span, const char *place) {
+  if (++body->leak_count > MOST_LEAKS)
+    return;
   Report leak = {.body = body, .glossary = glossary_here(body)};
   Term *keeper = find_keeper(body, holding->assertion);
   bool is_shared = keeper && keeper->kind == TERM_CALL && keeper->function->is_persistent;
@@ -68,4 +74,6 @@ void warn_of_leak(Body *body, const Holding *holding, Span span, const char *pla
   else
     suggest_disposal(&leak, holding->assertion);
   finish_report(&leak);
+  if (body->leak_count == MOST_LEAKS)
+    diagnostic_remark(leak.error, "note", "any further leaks in this function are not shown");
 }

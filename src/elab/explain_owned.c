@@ -43,6 +43,15 @@ bool includes_subject(Body *body, Term *assertion, Term *needed) {
   return search_subject(body, assertion, needed, DEEPEST_PREDICATE, &(unsigned){0});
 }
 
+Term *case_of_owning(Body *body, Term *needed) {
+  OwnedList linear = context_linear(body->arena, context_of(body));
+  FOR_EACH (owned, linear)
+    if (needed->kind == TERM_POINTS_TO ? have_same_subject(needed, owned->holding->assertion)
+                                       : needed == owned->holding->assertion)
+      return owned->guard;
+  return NULL;
+}
+
 static bool keeps(Body *body, Term *keeper, Term *needed) {
   if (keeper->kind == TERM_FORALL)
     return keeps(body, term_operand(keeper, 0), needed);
@@ -113,6 +122,7 @@ static OwnedList owned_as_written(const Report *report) {
   Prover *prover = &body->prover;
   Checkpoint before = prover_checkpoint(prover);
   Terms opened = prover->opened;
+  Failure failure = prover->failure;
   size_t attempts = 0;
   FOR_EACH (predicate, opened)
     if (!predicate->function->is_persistent && variables_are_bound(&body->kernel, predicate) &&
@@ -121,8 +131,16 @@ static OwnedList owned_as_written(const Report *report) {
   OwnedList owned = context_linear(body->arena, context_of(body));
   prover_rollback(prover, &before);
   prover->opened.count = opened.count;
-  prover->failure = report->failure;
+  prover->failure = failure;
   return owned;
+}
+
+// `true` or `false` if the facts decide the guard.
+static Term *settled(Body *body, Term *guard) {
+  Prover *prover = &body->prover;
+  if (prover_asks(prover, truth(prover), guard, EFFORT_SEARCH))
+    return truth(prover);
+  return is_impossible(prover, guard, EFFORT_SEARCH) ? term_boolean(body->logic, false) : guard;
 }
 
 // Those that bear on the failure come first.
@@ -139,9 +157,10 @@ static Terms list_owned(const Report *report) {
   for (int wants_relevant = 1; wants_relevant >= 0; wants_relevant--)
     FOR_EACH (owned, linear)
       if (is_relevant(report, owned->holding->assertion) == wants_relevant) {
-        Term *assertion = simplify_in_case(&body->prover, owned->guard, owned->holding->assertion);
-        VECTOR_PUSH(body->arena, listed,
-                    term_if(body->logic, owned->guard, assertion, term_emp(body->logic)));
+        Term *guard = listed.count < MOST_LISTED ? settled(body, owned->guard) : owned->guard;
+        Term *assertion = simplify_in_case(&body->prover, guard, owned->holding->assertion);
+        if (!term_is_false(guard))
+          VECTOR_PUSH(body->arena, listed, term_if(body->logic, guard, assertion, term_emp(body->logic)));
       }
   return listed;
 }

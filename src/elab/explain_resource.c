@@ -202,6 +202,8 @@ static void suggest_contract(Report *report) {
     set_help(report, "only a whole array can be freed: put its slices together with `array_join`");
     return;
   }
+  if (has_subject(body, context_of(body), needed))
+    return;
   Term *predicate = report->failure.predicate;
   bool suggests_predicate =
       predicate && needed->kind == TERM_POINTS_TO && is_about_parameters(report, predicate);
@@ -287,16 +289,6 @@ static void explain_other_arguments(Report *report) {
           term_operand(failure->held, operand_index), report->error);
 }
 
-// The case in which the very thing is owned before the goal takes anything; NULL if there is none.
-static Term *case_of_owning(Body *body, Term *needed) {
-  OwnedList linear = context_linear(body->arena, context_of(body));
-  FOR_EACH (owned, linear)
-    if (needed->kind == TERM_POINTS_TO ? have_same_subject(needed, owned->holding->assertion)
-                                       : needed == owned->holding->assertion)
-      return owned->guard;
-  return NULL;
-}
-
 static void explain_absence(Report *report) {
   Body *body = report->body;
   const char *subject = report->need.subject;
@@ -337,10 +329,17 @@ static void explain_absence(Report *report) {
     suggest_contract(report);
 }
 
+static void explain_endless_fold(Report *report) {
+  begin_error(report, report->need.subject, "which no fixed number of folds makes out of what is owned");
+  set_help(report, "if it does follow, prove it by induction, in a `ghost fn` that calls itself");
+}
+
 void explain_resource(Report *report) {
   if (explain_empty_share(report))
     return;
-  if (report->failure.kind == FAILURE_SHARE)
+  if (report->needs_induction)
+    explain_endless_fold(report);
+  else if (report->failure.kind == FAILURE_SHARE)
     explain_share(report);
   else if (report->failure.held)
     explain_other_arguments(report);

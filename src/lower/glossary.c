@@ -18,7 +18,6 @@ enum {
 typedef struct {
   Term *term;
   const char *text;
-  bool is_plain;     // It is just what the author called the value.
   bool is_evident;   // It needs no explanation.
   bool is_prominent; // It is mentioned in more than the background.
 } Name;
@@ -77,7 +76,7 @@ static Name *give_name(Glossary *glossary, Name name) {
 static Name *invent(Glossary *glossary, Name name) {
   while (map_get(&glossary->holders, spelling_key(glossary, name.text))) {
     name.text = arena_format(glossary->arena, "%s'", name.text);
-    name.is_plain = name.is_evident = false;
+    name.is_evident = false;
   }
   Name *given = give_name(glossary, name);
   map_put(glossary->arena, &glossary->holders, spelling_key(glossary, name.text), given);
@@ -110,7 +109,7 @@ static Name name_of_result(Glossary *glossary, Term *result) {
   Span span = result->variable->span;
   const char *call = quote_source(glossary->lowering, span, LONGEST_NAME);
   if (call)
-    return (Name){.term = result, .text = call, .is_plain = true, .is_evident = true};
+    return (Name){.term = result, .text = call, .is_evident = true};
   call = quote_source(glossary->lowering, span, SIZE_MAX);
   int length = call ? (int)strcspn(call, "(") : 0;
   bool has_function = length > 0 && length <= LONGEST_NAME && call[length] == '(';
@@ -127,10 +126,7 @@ static Name name_of_variable(Glossary *glossary, Term *term) {
                       (variable->origin == ORIGIN_ROUND || variable->origin == ORIGIN_DEFINITION);
     if (is_earlier)
       return (Name){.term = term, .text = arena_format(glossary->arena, "old(%s)", variable->name)};
-    return (Name){.term = term,
-                  .text = variable->name,
-                  .is_plain = true,
-                  .is_evident = variable->origin == ORIGIN_DECLARED};
+    return (Name){.term = term, .text = variable->name, .is_evident = variable->origin == ORIGIN_DECLARED};
   }
   if (variable->origin == ORIGIN_RESULT)
     return name_of_result(glossary, term);
@@ -143,7 +139,7 @@ static Name name_of_variable(Glossary *glossary, Term *term) {
     return name_of_contents(glossary, term, address);
   if (variable->name && variable->name[0] == '!')
     return (Name){.term = term, .text = arena_format(glossary->arena, "old(%s)", variable->name)};
-  return (Name){.term = term, .text = "value"};
+  return (Name){.term = term, .text = term->type->kind == TYPE_PERM ? "share" : "value"};
 }
 
 // Source reaches it only through a pattern, or has done so.
@@ -198,7 +194,7 @@ static void name_after_local(Glossary *glossary, const Local *local, Term *value
   bool is_namesake = value->kind == TERM_VARIABLE && value->variable->name &&
                      strcmp(value->variable->name, local->name) == 0;
   if (is_namesake || !map_get(&glossary->names, value->id))
-    give_name(glossary, (Name){.term = value, .text = local->name, .is_plain = true, .is_evident = true});
+    give_name(glossary, (Name){.term = value, .text = local->name, .is_evident = true});
 }
 
 Glossary *glossary_create(const Scope *scope, const Substitution *definitions, Terms cells) {
@@ -292,12 +288,32 @@ static const char *meaning_of(Glossary *glossary, const Name *name) {
   return arena_format(arena, "is a value in the assertion gained on line %u", line);
 }
 
+// In the background, only the names that could be taken for something else are explained.
+static bool needs_meaning(const Name *name) {
+  VariableOrigin origin = name->term->kind == TERM_VARIABLE ? name->term->variable->origin : ORIGIN_DECLARED;
+  bool is_obscure =
+      origin == ORIGIN_SIDE || origin == ORIGIN_LOOP_EXIT || strncmp(name->text, "old(", strlen("old(")) == 0;
+  return !name->is_evident && (name->is_prominent || is_obscure);
+}
+
+// A term may have been named for a text that was not used in the end.
+static bool is_mentioned(const Diagnostic *diagnostic, const char *name) {
+  bool is_found =
+      strstr(diagnostic->message, name) || (diagnostic->caret_text && strstr(diagnostic->caret_text, name));
+  FOR_EACH (label, diagnostic->labels)
+    is_found = is_found || strstr(label.text, name);
+  FOR_EACH (remark, diagnostic->remarks)
+    is_found = is_found || strstr(remark.text, name);
+  return is_found;
+}
+
 void explain_names(Glossary *glossary, Diagnostic *diagnostic) {
   Text text = {.arena = diagnostic->arena};
   size_t count = 0;
   // A meaning may bring in further names, which this loop then reaches.
   FOR_EACH (name, glossary->invented) {
-    bool is_wanted = !name->is_evident && (name->is_prominent || !name->is_plain) && count < MOST_MEANINGS;
+    bool is_wanted = needs_meaning(name) && count < MOST_MEANINGS &&
+                     (is_mentioned(diagnostic, name->text) || strstr(text_string(&text), name->text));
     glossary->is_aside = true;
     const char *meaning = is_wanted ? meaning_of(glossary, name) : NULL;
     glossary->is_aside = false;
@@ -306,6 +322,14 @@ void explain_names(Glossary *glossary, Diagnostic *diagnostic) {
       count++;
     }
   }
-  if (count > 0)
-    diagnostic_remark(diagnostic, "where", "%s", text_string(&text) + (count == 1));
+  if (count == 0)
+    return;
+  diagnostic_remark(diagnostic, "where", "%s", text_string(&text) + (count == 1));
+  // The repair stays last.
+  Remark *last = &VECTOR_LAST(diagnostic->remarks);
+  if (diagnostic->remarks.count > 1 && strcmp(last[-1].heading, "help") == 0) {
+    Remark help = last[-1];
+    last[-1] = *last;
+    *last = help;
+  }
 }

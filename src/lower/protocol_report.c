@@ -173,9 +173,12 @@ static void explain_message(const Inquiry *inquiry, Term *position, Term *messag
   Term *instance = at_position(logic, position, message, clause);
   Term *written =
       term_replace(logic, clause, (Variables){&position->state->message, 1, 0}, TERMS(state->example));
+  const Lowering *lowering = glossary_lowering(inquiry->glossary);
+  const Written *source = written_at(lowering, state->where_span);
+  bool is_whole = source && written_conjuncts(lowering, source->expr).count == 1;
   set_message(diagnostic, "protocol `%s` %s `%s` here: it needs `%s`", state->protocol,
               term_is_false(instance) ? "does not accept" : "may not accept", sent,
-              show_declared(inquiry, written));
+              is_whole ? say_written(inquiry->glossary, source) : show_declared(inquiry, written));
   diagnostic_label(diagnostic, state->where_span, "this `where` clause fails");
   explain_variables(inquiry, position, clause);
   explain_counterexample(inquiry->glossary, inquiry->solver, inquiry->facts, instance, diagnostic);

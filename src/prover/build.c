@@ -245,7 +245,9 @@ static bool build_instance(Prover *prover, Task task, Instantiation *instantiati
       return false;
     Task instance = task;
     instance.assertion = instantiate_goal(prover, task, instantiation);
-    instance.nesting = nest(prover, (Nesting){task.nesting, NULL, instantiation->unknowns, found.values});
+    instance.nesting = nest(
+        prover,
+        (Nesting){.outer = task.nesting, .unknowns = instantiation->unknowns, .witnesses = found.values});
     if (build(prover, instance, built))
       return true;
     if (attempt == 0) {
@@ -332,7 +334,7 @@ static bool build_fold(Prover *prover, Task task, Holding **built) {
   body.outline = call->function->outline;
   body.span = body.outline ? body.outline->span : task.span;
   body.predicate = task.predicate ? task.predicate : call;
-  body.nesting = nest(prover, (Nesting){.outer = task.nesting, .predicate = call});
+  body.nesting = nest(prover, (Nesting){.outer = task.nesting, .predicate = call, .guard = task.guard});
   body.fold_guard = task.guard;
   body.fold_matches = prover->matches;
   Term *precondition = call->function->precondition;

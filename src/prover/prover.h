@@ -22,6 +22,7 @@ typedef const struct Nesting {
   Term *predicate; // That is being folded; or else
   Terms unknowns;  // what was sought, under the names that it was written with,
   Terms witnesses; // and what was found.
+  Term *guard;     // The case in which the predicate was needed.
 } Nesting;
 
 typedef struct {
