@@ -45,7 +45,9 @@ typedef struct {
   Solver *solver;
   bool is_building; // The elaborator's: rules compute their effect, but take their conditions on trust.
   Substitution definitions;
-  Map bound_variables;
+  Variables bound;     // In order of binding.
+  Map bound_variables; // By id.
+  Map hidden_variables;
   Map bound_holdings;
   Map scoped_terms;
   Span span; // Of the node or step in hand.
@@ -64,6 +66,9 @@ bool bind_variable(Kernel *kernel, Variable *variable);
 bool define_variable(Kernel *kernel, Context *context, Variable *variable, Term *value);
 bool variables_are_bound(Kernel *kernel, Term *term);
 bool check_scope(Kernel *kernel, Term *term);
+
+// Takes the variables from `first` up to `end` in `kernel->bound` out of scope, or puts them back.
+void hide_variables(Kernel *kernel, size_t first, size_t end, bool hides);
 
 // A term of the program as the logic sees it: with small definitions in place of their variables.
 Term *resolve(Kernel *kernel, Term *term);

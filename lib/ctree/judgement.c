@@ -37,14 +37,25 @@ bool bind_variable(Kernel *kernel, Variable *variable) {
       (!kernel->is_building && map_get(&kernel->bound_variables, variable->id)))
     return refuse(kernel, "a variable is not new where it is bound");
   map_put(kernel->arena, &kernel->bound_variables, variable->id, variable);
+  VECTOR_PUSH(kernel->arena, kernel->bound, variable);
   return true;
+}
+
+void hide_variables(Kernel *kernel, size_t first, size_t end, bool hides) {
+  for (size_t index = first; index < end; index++) {
+    Variable *variable = kernel->bound.items[index];
+    map_put(kernel->arena, &kernel->hidden_variables, variable->id, hides ? variable : NULL);
+  }
+  if (hides && first < end)
+    kernel->scoped_terms = (Map){0};
 }
 
 bool variables_are_bound(Kernel *kernel, Term *term) {
   if (!term->has_variables || map_get(&kernel->scoped_terms, term->id))
     return true;
   if (term->kind == TERM_VARIABLE)
-    return map_get(&kernel->bound_variables, term->variable->id) != NULL;
+    return map_get(&kernel->bound_variables, term->variable->id) &&
+           !map_get(&kernel->hidden_variables, term->variable->id);
   FOR_EACH (operand, term->operands)
     if (!variables_are_bound(kernel, operand))
       return false;

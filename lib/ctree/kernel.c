@@ -13,6 +13,8 @@ typedef struct Enclosure {
   const Region *region; // Of a Frame, an Atomic or the second thread of a spawning Par.
   OpenInvariant *open;  // At the head of a loop.
   Contexts *exits;      // Of a block.
+  size_t first_hidden;  // Of a thread: which of the bound variables are those of the threads to its left.
+  size_t end_hidden;
 } Enclosure;
 
 typedef struct {
@@ -76,7 +78,8 @@ static void observe_exit(Walk walk, const Context *context, const Ctree *node) {
 }
 
 // Takes the thread's footprint out of `rest`, which is how footprints come to be disjoint. A thread starts
-// from the facts at the fork, since another thread's facts hold only if that one ends.
+// from the facts at the fork, since another thread's facts hold only if that one ends. Nor may it
+// mention another's variables, which would let it act on values that are yet to be chosen.
 static bool check_thread(Walk walk, Context *rest, const Ctree *frame, Enclosure *enclosure, Context *end) {
   if (frame->kind != CTREE_FRAME)
     return refuse(walk.kernel, "a thread has no footprint");
@@ -97,9 +100,16 @@ static bool check_par(Walk walk, Context *context, const Ctree *node) {
   Region region = {.kind = CTREE_PAR, .outer = *context};
   Context rest = *context;
   Context joined = context_for_procedure(context, EFFECT_ANY);
+  size_t first_bound = kernel->bound.count;
+  size_t end_hidden = first_bound;
   FOR_EACH (frame, node->children) {
     bool is_parent = node->is_spawn && frame_index == 1;
-    Enclosure enclosure = {.node = node, .region = is_parent ? &region : NULL};
+    hide_variables(kernel, end_hidden, kernel->bound.count, true);
+    end_hidden = kernel->bound.count;
+    Enclosure enclosure = {.node = node,
+                           .region = is_parent ? &region : NULL,
+                           .first_hidden = first_bound,
+                           .end_hidden = end_hidden};
     Context end;
     if (!check_thread(walk, &rest, frame, &enclosure, &end))
       return false;
@@ -112,6 +122,7 @@ static bool check_par(Walk walk, Context *context, const Ctree *node) {
       context_join_thread(kernel, &joined, &region.outer, &end);
     }
   }
+  hide_variables(kernel, first_bound, end_hidden, false);
   *context = joined;
   return rest.linear_count == 0 ||
          refuse(kernel, "something is owned that no thread takes and nothing frames");
@@ -184,7 +195,19 @@ static bool check_leave(Walk walk, Context *context, const Ctree *node) {
   if (!enclosure || !enclosure->region)
     return refuse(walk.kernel, "there is nothing to leave");
   walk.enclosure = enclosure->outer;
-  return leave_region(walk.kernel, context, enclosure->region) && check_closed_body(walk, context, node);
+  hide_variables(walk.kernel, enclosure->first_hidden, enclosure->end_hidden, false);
+  bool is_valid =
+      leave_region(walk.kernel, context, enclosure->region) && check_closed_body(walk, context, node);
+  hide_variables(walk.kernel, enclosure->first_hidden, enclosure->end_hidden, true);
+  return is_valid;
+}
+
+// A postcondition that named a variable of the body would be proved of one value and then used of any.
+static bool check_postcondition_scope(Kernel *kernel, const Contract *contract) {
+  Variable *result = contract->result;
+  Term *any_result = term_constant(kernel->logic, TERM_ARBITRARY, result->type);
+  return check_scope(kernel, term_replace(kernel->logic, contract->postcondition, (Variables){&result, 1, 0},
+                                          TERMS(any_result)));
 }
 
 // `captured` is what the procedure owns beside its precondition, if anything.
@@ -198,7 +221,9 @@ static bool check_procedure(Walk walk, const Context *outer, const Procedure *pr
   if (captured &&
       !produce(kernel, &context, term_boolean(kernel->logic, true), captured, captured->assertion))
     return false;
-  return enter_procedure(kernel, &context, procedure) && check_node(inner, &context, procedure->body) &&
+  return enter_procedure(kernel, &context, procedure) &&
+         check_postcondition_scope(kernel, &procedure->contract) &&
+         check_node(inner, &context, procedure->body) &&
          (context.is_dead || refuse(kernel, "a procedure falls off its end"));
 }
 

@@ -183,6 +183,34 @@ Test(kernel, a_thread_does_not_learn_from_its_sibling) {
   expect_refused(NODES(par, bind(drop_both_and_leave())), "does not follow");
 }
 
+// The first thread samples a boolean, which the second thread, or else the code after both, gives a name.
+static Ctrees name_a_sample(bool is_in_sibling) {
+  Variable *sampled = variable(type_basic(bench.logic, TYPE_BOOL));
+  Ctree *sample = node((Ctree){.kind = CTREE_ACT, .action = ACTION_SAMPLE, .result = sampled});
+  Ctree *name =
+      node((Ctree){.kind = CTREE_RET, .result = variable(sampled->type), .terms = VALUES(sampled->term)});
+  Ctree *skip = bind((Ctrees){0});
+  Ctree *par =
+      node((Ctree){.kind = CTREE_PAR,
+                   .children = NODES(frame(NOTHING, sample), frame(NOTHING, is_in_sibling ? name : skip))});
+  return NODES(frame(NOTHING, par), is_in_sibling ? skip : name, bind(drop_both_and_leave()));
+}
+
+Test(kernel, variable_of_a_thread_is_in_scope_after_the_par) {
+  expect_accepted(name_a_sample(false));
+}
+
+Test(kernel, variable_of_a_thread_is_not_in_scope_in_its_sibling) {
+  expect_refused(name_a_sample(true), "before it is bound");
+}
+
+Test(kernel, postcondition_cannot_name_a_variable_of_the_body) {
+  Variable *local = variable(type_basic(bench.logic, TYPE_INT));
+  promise(term_unary(bench.logic, TERM_PURE, term_equal(bench.logic, local->term, number(9))));
+  Ctree *define = node((Ctree){.kind = CTREE_RET, .result = local, .terms = VALUES(number(9))});
+  expect_refused(NODES(define, bind(drop_both_and_leave())), "before it is bound");
+}
+
 Test(kernel, frame_gives_back_what_it_frames) {
   Holding *written = holding(NULL);
   promise(both(cell(bench.a, 5), cell(bench.b, 2)));
