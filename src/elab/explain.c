@@ -63,6 +63,14 @@ static void explain_exhaustion(Report *report) {
            "it may be false; if it is true, assert smaller steps towards it, or raise `--solver-budget`");
 }
 
+static void explain_endless_fold(Report *report) {
+  DiagnosticCode code = report->failure.kind == FAILURE_MISSING ? CODE_RESOURCE : CODE_UNPROVED;
+  report->error = report_error(report->body->diagnostics, code, report->need.span,
+                               "%s needs `%s`, which no fixed number of folds makes out of what is owned",
+                               report->need.subject, say(report->glossary, report->failure.needed));
+  set_help(report, INDUCTION_HELP);
+}
+
 static void explain_by_kind(Report *report) {
   switch (report->failure.kind) {
   case FAILURE_MISSING:
@@ -119,9 +127,6 @@ static void mark_conjunct(Report *report) {
     error->span = span;
   else
     diagnostic_label(error, span, "%s", report->need.source ? report->need.source : "this part");
-  // The label would not show within the caret of a whole closure.
-  if (report->body->routine->kind == ROUTINE_FIT && span_contains(error->span, span))
-    error->span.end = error->span.start + (uint32_t)strlen("fn");
 }
 
 static void point_at_payload(Report *report) {
@@ -166,7 +171,10 @@ void report_failure(Body *body, Goal goal, Need need) {
     speak_of_fit(&report);
   blame_predicate(&report);
   find_conjunct(&report);
-  explain_by_kind(&report);
+  if (report.needs_induction)
+    explain_endless_fold(&report);
+  else
+    explain_by_kind(&report);
   point_at_payload(&report);
   if (!report.speaks_of_protocol || !need.callee || !need.callee->module->is_library)
     mark_conjunct(&report);

@@ -17,6 +17,8 @@ typedef struct {
   bool speaks_of_protocol; // The library's contract, through which the protocol was met, would only distract.
 } Report;
 
+#define INDUCTION_HELP "if it does follow, prove it by induction, in a `ghost fn` that calls itself"
+
 // explain.c
 
 Glossary *glossary_here(Body *body);

@@ -6,7 +6,7 @@
 #include <string.h>
 
 enum {
-  MOST_INFORMATIVE_CASE_SPLITS = 3
+  MOST_INFORMATIVE_CASE_SPLITS = 2
 };
 
 Term *innermost_predicate(const Report *report) {
@@ -202,7 +202,7 @@ static Term *without_guesses(Body *body, Nesting *folded) {
 
 void blame_predicate(Report *report) {
   Failure *failure = &report->failure;
-  if (failure->kind != FAILURE_MISSING && failure->kind != FAILURE_FACT)
+  if (failure->kind != FAILURE_MISSING && failure->kind != FAILURE_FACT && failure->kind != FAILURE_VALUE)
     return;
   Nesting *culprit = NULL;
   Term *inner_guard = failure->guard;
@@ -215,15 +215,16 @@ void blame_predicate(Report *report) {
     // What is owned as it stands is folded afresh only when another part of the goal has taken it.
     Term *owning = case_of_owning(report->body, nesting->predicate);
     bool is_absent =
-        (owning && term_is_true(owning)) || (case_splits > 0 && !has_material(report, nesting->predicate));
-    if (is_absent || (case_splits > MOST_INFORMATIVE_CASE_SPLITS && failure->kind == FAILURE_MISSING)) {
+        failure->kind != FAILURE_VALUE &&
+        ((owning && term_is_true(owning)) || (case_splits > 0 && !has_material(report, nesting->predicate)));
+    if (is_absent || (case_splits > MOST_INFORMATIVE_CASE_SPLITS && failure->kind != FAILURE_FACT)) {
       culprit = nesting;
       report->needs_induction = !is_absent;
     }
   }
   if (!culprit)
     return;
-  *failure = (Failure){.kind = FAILURE_MISSING,
+  *failure = (Failure){.kind = report->needs_induction ? failure->kind : FAILURE_MISSING,
                        .needed = case_of_owning(report->body, culprit->predicate)
                                      ? culprit->predicate
                                      : without_guesses(report->body, culprit),

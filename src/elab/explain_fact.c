@@ -269,6 +269,17 @@ void explain_fact(Report *report) {
   suggest_knowledge(report, fact);
 }
 
+// Whether they are one recursive predicate at different addresses, like two segments of a list.
+static bool has_other_ends(Term *needed, Term *held) {
+  if (needed->kind != TERM_CALL || held->kind != TERM_CALL || needed->function != held->function ||
+      !needed->function->is_recursive)
+    return false;
+  FOR_EACH (operand, needed->operands)
+    if (type_is_address(operand->type) && operand != term_operand(held, operand_index))
+      return true;
+  return false;
+}
+
 void explain_value(Report *report) {
   const Failure *failure = &report->failure;
   Prover *prover = &report->body->prover;
@@ -281,5 +292,8 @@ void explain_value(Report *report) {
   diagnostic_caret(report->error, "needs `%s`", needed);
   Term *same = term_congruence(report->body->logic, failure->held, failure->needed, NULL);
   explain_counterexample(report->glossary, solver_of(report), facts_of_case(report), same, report->error);
-  suggest_knowledge(report, same);
+  if (has_other_ends(failure->needed, failure->held))
+    set_help(report, INDUCTION_HELP);
+  else
+    suggest_knowledge(report, same);
 }

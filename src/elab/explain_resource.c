@@ -329,17 +329,10 @@ static void explain_absence(Report *report) {
     suggest_contract(report);
 }
 
-static void explain_endless_fold(Report *report) {
-  begin_error(report, report->need.subject, "which no fixed number of folds makes out of what is owned");
-  set_help(report, "if it does follow, prove it by induction, in a `ghost fn` that calls itself");
-}
-
 void explain_resource(Report *report) {
   if (explain_empty_share(report))
     return;
-  if (report->needs_induction)
-    explain_endless_fold(report);
-  else if (report->failure.kind == FAILURE_SHARE)
+  if (report->failure.kind == FAILURE_SHARE)
     explain_share(report);
   else if (report->failure.held)
     explain_other_arguments(report);

@@ -134,12 +134,13 @@ static void append_source_line(Text *text, const Source *source, Span line, Span
   text_append(text, part.end < line.end ? "...\n" : "\n");
 }
 
-// The primary mark comes first, so it wins where marks overlap.
+// Where marks overlap, the one that starts last wins, and then the first, which is the primary one.
 static const Mark *mark_at(Marks marks, size_t column) {
+  const Mark *found = NULL;
   FOR_EACH (mark, marks)
-    if (mark->from <= column && column < mark->to)
-      return mark;
-  return NULL;
+    if (mark->from <= column && column < mark->to && (!found || mark->from > found->from))
+      found = mark;
+  return found;
 }
 
 // Returns the mark that the row ends with.

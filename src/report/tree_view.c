@@ -43,7 +43,9 @@ static void settle_name(const Viewer *viewer, Variable *variable) {
   if (map_get(&naming->named, variable->id))
     return;
   map_put(viewer->arena, &naming->named, variable->id, variable);
-  const char *name = intern(&naming->names, variable->name ? variable->name : "_");
+  // A name such as `!r` would stop being true at the next write.
+  bool has_name = variable->name && variable->name[0] != '!';
+  const char *name = intern(&naming->names, has_name ? variable->name : "_");
   size_t *uses = map_get(&naming->uses, pointer_key(name));
   if (!uses) {
     uses = ARENA_NEW(viewer->arena, size_t);

@@ -40,7 +40,8 @@ static void note_action(Atomicity *atomicity, Span span) {
   if (progress->is_reached && progress->has_acted && !atomicity->section.allows_many) {
     Diagnostic *error = reject_in_section(atomicity, span, "take a second concrete action");
     if (error) {
-      diagnostic_label(error, progress->action, "the first");
+      diagnostic_caret(error, "the second action");
+      diagnostic_label(error, progress->action, "the first action");
       diagnostic_remark(error, "help",
                         "another thread could run between the two; use one `cas` or `faa`, or a lock");
     }
