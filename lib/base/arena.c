@@ -39,15 +39,29 @@ Arena *arena_create(void) {
   return allocate_zeroed(sizeof(Arena));
 }
 
+static void free_blocks(ArenaBlock *block) {
+  while (block) {
+    ArenaBlock *previous = block->previous;
+    free(block);
+    block = previous;
+  }
+}
+
 void arena_destroy(Arena *arena) {
   if (!arena)
     return;
-  while (arena->block) {
-    ArenaBlock *previous = arena->block->previous;
-    free(arena->block);
-    arena->block = previous;
-  }
+  free_blocks(arena->block);
   free(arena);
+}
+
+void arena_clear(Arena *arena) {
+  ArenaBlock *newest = arena->block;
+  if (!newest)
+    return;
+  free_blocks(newest->previous);
+  memset(newest->bytes, 0, newest->used);
+  newest->previous = NULL;
+  newest->used = 0;
 }
 
 static void add_block(Arena *arena, size_t needed) {

@@ -15,6 +15,9 @@ _Noreturn void out_of_memory(void);
 Arena *arena_create(void);
 void arena_destroy(Arena *arena);
 
+// Ends the life of all that was allocated, but keeps memory for what comes next.
+void arena_clear(Arena *arena);
+
 // Zeroed memory, aligned for any type.
 void *arena_allocate(Arena *arena, size_t size);
 void *arena_copy(Arena *arena, const void *bytes, size_t size);

@@ -19,8 +19,12 @@ static MapEntry *find_entry(const Map *map, uint64_t key) {
   }
 }
 
-static void grow(Arena *arena, Map *map) {
-  Map grown = {.count = map->count, .capacity = map->capacity ? 2 * map->capacity : 8};
+void map_reserve(Arena *arena, Map *map, size_t count) {
+  if (2 * count <= map->capacity)
+    return;
+  Map grown = {.count = map->count, .capacity = 8};
+  while (grown.capacity < 2 * count)
+    grown.capacity *= 2;
   grown.entries = ARENA_ARRAY(arena, MapEntry, grown.capacity);
   for (size_t index = 0; index < map->capacity; index++)
     if (map->entries[index].is_used)
@@ -34,7 +38,7 @@ void *map_get(const Map *map, uint64_t key) {
 
 void map_put(Arena *arena, Map *map, uint64_t key, const void *value) {
   if (2 * (map->count + 1) > map->capacity)
-    grow(arena, map);
+    map_reserve(arena, map, map->count + 1);
   MapEntry *entry = find_entry(map, key);
   if (!entry->is_used)
     map->count++;

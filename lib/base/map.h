@@ -16,6 +16,9 @@ typedef struct {
 void *map_get(const Map *map, uint64_t key);
 void map_put(Arena *arena, Map *map, uint64_t key, const void *value);
 
+// Makes room for `count` keys at once, which is cheaper than growing to that.
+void map_reserve(Arena *arena, Map *map, size_t count);
+
 static inline uint64_t pointer_key(const void *pointer) {
   return (uint64_t)(uintptr_t)pointer;
 }

@@ -4,25 +4,47 @@
 
 #include "logic/tables.h"
 
+Egraph egraph_create(Arena *home) {
+  return (Egraph){.home = home, .arena = arena_create()};
+}
+
+void egraph_destroy(Egraph *graph) {
+  arena_destroy(graph->arena);
+}
+
+void egraph_clear(Egraph *graph) {
+  FOR_EACH (node, graph->nodes)
+    graph->by_term.items[node->term->id] = NULL;
+  arena_clear(graph->arena);
+  graph->by_signature = (Map){0};
+  graph->nodes.count = 0;
+  graph->pending.count = 0;
+  graph->trail.count = 0;
+  graph->has_conflict = false;
+  graph->steps = 0;
+}
+
 static void schedule(Egraph *graph, Node *node) {
   if (node->is_pending || !node->is_expanded)
     return;
   node->is_pending = true;
-  VECTOR_PUSH(graph->arena, graph->pending, node);
+  VECTOR_PUSH(graph->home, graph->pending, node);
 }
 
 static void schedule_class(Egraph *graph, Node *root) {
   Node *member = root;
   do {
     schedule(graph, member);
-    FOR_EACH (user, member->users)
-      schedule(graph, user);
+    for (const NodeUse *use = member->first_use; use; use = use->next)
+      schedule(graph, use->user);
     member = member->state.next_member;
   } while (member != root);
 }
 
 Node *egraph_node(Egraph *graph, Term *term, uint32_t generation) {
-  Node *node = map_get(&graph->by_term, term->id);
+  while (graph->by_term.count <= term->id)
+    VECTOR_PUSH(graph->home, graph->by_term, NULL);
+  Node *node = graph->by_term.items[term->id];
   if (node) {
     node->generation = generation < node->generation ? generation : node->generation;
     return node;
@@ -33,26 +55,38 @@ Node *egraph_node(Egraph *graph, Term *term, uint32_t generation) {
   node->generation = generation;
   node->state.next_member = node;
   node->state.class_size = 1;
-  map_put(graph->arena, &graph->by_term, term->id, node);
-  VECTOR_PUSH(graph->arena, graph->nodes, node);
+  graph->by_term.items[term->id] = node;
+  VECTOR_PUSH(graph->home, graph->nodes, node);
   return node;
+}
+
+static void add_operands(Egraph *graph, Node *node) {
+  size_t count = node->term->operands.count;
+  node->head_hash = term_head_hash(node->term);
+  node->operands = (Nodes){ARENA_ARRAY(graph->arena, Node *, count), count, count};
+  NodeUse *uses = ARENA_ARRAY(graph->arena, NodeUse, count);
+  FOR_EACH (operand, node->term->operands) {
+    Node *used = egraph_node(graph, operand, node->generation);
+    NodeUse *use = &uses[operand_index];
+    use->user = node;
+    *(used->last_use ? &used->last_use->next : &used->first_use) = use;
+    used->last_use = use;
+    node->operands.items[operand_index] = used;
+  }
 }
 
 void egraph_expand(Egraph *graph, Node *node, Term *companion) {
   Term *term = node->term;
-  if (term->kind != TERM_LAMBDA && term_binder_count(term) == 0)
-    FOR_EACH (operand, term->operands) {
-      Node *used = egraph_node(graph, operand, node->generation);
-      VECTOR_PUSH(graph->arena, node->operands, used);
-      VECTOR_PUSH(graph->arena, used->users, node);
-    }
+  if (term->operands.count > 0 && term->kind != TERM_LAMBDA && term->kind != TERM_FORALL &&
+      term->kind != TERM_EXISTS)
+    add_operands(graph, node);
   node->companion = companion ? egraph_node(graph, companion, node->generation) : NULL;
   node->is_expanded = true;
   schedule(graph, node);
 }
 
 NodeState *egraph_edit(Egraph *graph, Node *node) {
-  VECTOR_PUSH(graph->arena, graph->trail, ((SavedState){node, node->state}));
+  VECTOR_PUSH(graph->home, graph->trail, ((SavedState){node, node->state}));
   return &node->state;
 }
 
@@ -65,18 +99,6 @@ void egraph_undo(Egraph *graph, size_t length) {
     node->is_pending = false;
   graph->pending.count = 0;
   graph->has_conflict = false;
-}
-
-Node *node_root(Node *node, Reasons *reasons) {
-  for (; node->state.link; node = node->state.link)
-    *reasons |= node->state.link_reasons;
-  return node;
-}
-
-Truth node_truth(Node *node, Reasons *reasons) {
-  Node *root = node_root(node, reasons);
-  *reasons |= root->state.truth_reasons;
-  return root->state.truth;
 }
 
 Node *node_value(Node *node, Reasons *reasons) {
@@ -133,7 +155,7 @@ static uint64_t identity_of(Node *node, Reasons *reasons) {
 }
 
 static uint64_t signature_of(Node *node) {
-  uint64_t head = term_head_hash(node->term);
+  uint64_t head = node->head_hash;
   uint64_t signature = head;
   FOR_EACH (operand, node->operands) {
     uint64_t identity = identity_of(operand, &(Reasons){0});
@@ -291,6 +313,7 @@ static void examine(Egraph *graph, Node *node) {
 }
 
 bool egraph_propagate(Egraph *graph) {
+  map_reserve(graph->arena, &graph->by_signature, graph->nodes.count);
   while (graph->pending.count > 0 && !graph->has_conflict) {
     Node *node = graph->pending.items[--graph->pending.count];
     node->is_pending = false;

@@ -16,6 +16,12 @@ typedef enum {
 typedef struct Node Node;
 typedef VECTOR(Node *) Nodes;
 
+// That `user` has a node among its operands. The uses of one node form a list.
+typedef struct NodeUse {
+  Node *user;
+  struct NodeUse *next;
+} NodeUse;
+
 // What a search changes about a node, and changes back.
 typedef struct {
   Node *link; // Toward the root of its class, which has none.
@@ -24,9 +30,9 @@ typedef struct {
   bool is_justified; // Its value follows from those of the atoms below it.
 
   // Only at a root.
-  Truth truth;
-  Reasons truth_reasons;
+  Truth truth : 8;
   uint32_t class_size;
+  Reasons truth_reasons;
   Node *value; // A member that is a literal or a constructor application, or NULL.
 } NodeState;
 
@@ -36,8 +42,11 @@ struct Node {
   uint32_t generation; // How many lemmas lie between it and the question.
   bool is_expanded;    // Until then it has no operands, and stands for an arbitrary value.
   bool is_pending;
+  bool is_asserted;
+  uint64_t head_hash;
   Nodes operands; // None under a binder.
-  Nodes users;
+  NodeUse *first_use;
+  NodeUse *last_use;
 
   // For `x is C`, the constructor applied to the fields of `x`. For `a == b` on numbers, `a < b`.
   // For `a % k` with a constant divisor, `a / k`.
@@ -50,11 +59,12 @@ typedef struct {
   NodeState state;
 } SavedState;
 
-// Start one as `Egraph graph = {.arena = arena};`.
+// One graph serves question after question, so that its tables need not grow again for each.
 typedef struct {
-  Arena *arena;
+  Arena *home;  // Of the vectors.
+  Arena *arena; // Of what lasts for one question.
   Nodes nodes;
-  Map by_term;
+  Nodes by_term; // By term id.
   Map by_signature;
   Nodes pending;
   VECTOR(SavedState) trail;
@@ -63,6 +73,12 @@ typedef struct {
   uint64_t steps; // The work done so far.
 } Egraph;
 
+Egraph egraph_create(Arena *home);
+void egraph_destroy(Egraph *graph);
+
+// Removes every node.
+void egraph_clear(Egraph *graph);
+
 // The node of a closed term. A new one goes at the end of `nodes`, not yet expanded.
 Node *egraph_node(Egraph *graph, Term *term, uint32_t generation);
 
@@ -70,8 +86,18 @@ Node *egraph_node(Egraph *graph, Term *term, uint32_t generation);
 void egraph_expand(Egraph *graph, Node *node, Term *companion);
 
 // These add to `*reasons` what their answer depends on.
-Node *node_root(Node *node, Reasons *reasons);
-Truth node_truth(Node *node, Reasons *reasons);
+static inline Node *node_root(Node *node, Reasons *reasons) {
+  for (; node->state.link; node = node->state.link)
+    *reasons |= node->state.link_reasons;
+  return node;
+}
+
+static inline Truth node_truth(Node *node, Reasons *reasons) {
+  Node *root = node_root(node, reasons);
+  *reasons |= root->state.truth_reasons;
+  return root->state.truth;
+}
+
 Node *node_value(Node *node, Reasons *reasons);
 
 void egraph_assign(Egraph *graph, Node *node, bool value, Reasons reasons);

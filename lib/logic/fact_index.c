@@ -34,13 +34,15 @@ static void unlink_newest_term(FactIndex *index) {
 static void enter_fact(FactIndex *index, Facts *facts) {
   while (index->entries.count <= facts->fact->id)
     VECTOR_PUSH(index->arena, index->entries, (IndexEntry){0});
-  find_entry(index, facts->fact)->times_stated++;
+  if (find_entry(index, facts->fact)->stated_at == 0)
+    find_entry(index, facts->fact)->stated_at = facts->length;
   link_term(index, facts->fact, facts->length);
 }
 
 static void pop_fact(FactIndex *index) {
   Facts *facts = index->prefixes.items[--index->prefixes.count];
-  find_entry(index, facts->fact)->times_stated--;
+  if (find_entry(index, facts->fact)->stated_at == facts->length)
+    find_entry(index, facts->fact)->stated_at = 0;
   while (index->linked.count > 0 && find_entry(index, VECTOR_LAST(index->linked))->linked_at == facts->length)
     unlink_newest_term(index);
 }
@@ -54,7 +56,7 @@ void fact_index_move(FactIndex *index, Facts *facts) {
   Facts *shared = facts;
   while (!fact_index_has_prefix(index, shared))
     shared = shared->earlier;
-  size_t kept = shared ? shared->length : 0;
+  size_t kept = facts_length(shared);
   while (index->prefixes.count > kept)
     pop_fact(index);
   while (facts && index->prefixes.count < facts->length)
@@ -67,7 +69,43 @@ void fact_index_move(FactIndex *index, Facts *facts) {
 
 bool fact_index_states(const FactIndex *index, Term *fact) {
   const IndexEntry *entry = find_entry(index, fact);
-  return entry && entry->times_stated > 0;
+  return entry && entry->stated_at != 0;
+}
+
+// Whether the fact at `length` is the first to mention `term`, a variable that `goal` lacks.
+static bool is_new_variable(const FactIndex *index, Term *term, uint32_t length, Term *goal) {
+  return term->kind == TERM_VARIABLE && find_entry(index, term)->linked_at == length &&
+         !term_mentions(goal, term->variable);
+}
+
+// The new variable that `claim` gives a value to, or NULL.
+static Term *defined_by(const FactIndex *index, Term *claim, uint32_t length, Term *goal) {
+  if (claim->kind != TERM_EQUAL) {
+    Term *atom = claim->kind == TERM_NOT ? term_operand(claim, 0) : claim;
+    return is_new_variable(index, atom, length, goal) ? atom : NULL;
+  }
+  FOR_EACH (side, claim->operands)
+    if (is_new_variable(index, side, length, goal) &&
+        !term_mentions(term_operand(claim, 1 - side_index), side->variable))
+      return side;
+  return NULL;
+}
+
+static bool is_definition(const FactIndex *index, Facts *facts, Term *goal) {
+  Term *fact = facts->fact;
+  Term *claim = fact->kind == TERM_IMPLIES ? term_operand(fact, 1) : fact;
+  uint32_t stated_at = find_entry(index, claim)->stated_at;
+  if (stated_at != 0 && stated_at < facts->length)
+    return true;
+  Term *defined = defined_by(index, claim, facts->length, goal);
+  return defined && (claim == fact || !term_mentions(term_operand(fact, 0), defined->variable));
+}
+
+bool fact_index_adds_only_definitions(const FactIndex *index, Facts *prefix, Term *goal) {
+  for (size_t position = facts_length(prefix); position < index->prefixes.count; position++)
+    if (!is_definition(index, index->prefixes.items[position], goal))
+      return false;
+  return true;
 }
 
 UseId fact_index_newest_use(const FactIndex *index, Term *term) {

@@ -15,9 +15,9 @@ typedef struct {
 
 typedef struct {
   UseId newest_use;
-  uint32_t times_stated; // How many of the facts are this very term.
-  uint32_t linked_at;    // The length of the list that first mentioned it; 0 if none does.
-  uint64_t search;       // The last search that visited it.
+  uint32_t stated_at; // The length of the list that first ends in this very term; 0 if none does.
+  uint32_t linked_at; // The length of the list that first mentioned it; 0 if none does.
+  uint64_t search;    // The last search that visited it.
 } IndexEntry;
 
 // Start one as `FactIndex index = {.arena = arena};`.
@@ -33,6 +33,10 @@ typedef struct {
 void fact_index_move(FactIndex *index, Facts *facts);
 bool fact_index_has_prefix(const FactIndex *index, Facts *prefix);
 bool fact_index_states(const FactIndex *index, Term *fact);
+
+// Whether each fact after `prefix` restates an earlier one, or only gives a value to a variable that neither
+// the earlier ones nor `goal` mention. Such facts cannot make `goal` follow.
+bool fact_index_adds_only_definitions(const FactIndex *index, Facts *prefix, Term *goal);
 
 // Constants have no uses, since sharing one does not make two facts bear on each other.
 UseId fact_index_newest_use(const FactIndex *index, Term *term);

@@ -3,16 +3,12 @@
 #include "logic/tables.h"
 #include "logic/term_walk.h"
 
-static uint32_t length_of(Facts *facts) {
-  return facts ? facts->length : 0;
-}
-
 static Facts *extend(Logic *logic, Facts *earlier, Term *fact) {
   uint64_t key = pair_key(earlier ? earlier->id : 0, fact->id);
   struct Facts *facts = map_get(&logic->facts, key);
   if (!facts) {
     facts = ARENA_NEW(logic->arena, struct Facts);
-    *facts = (struct Facts){earlier, fact, length_of(earlier) + 1, (uint32_t)logic->facts.count + 1};
+    *facts = (struct Facts){earlier, fact, facts_length(earlier) + 1, (uint32_t)logic->facts.count + 1};
     map_put(logic->arena, &logic->facts, key, facts);
   }
   return facts;
@@ -45,7 +41,7 @@ Facts *facts_common_prefix(Facts *left, Facts *right) {
 }
 
 Terms facts_since(Arena *arena, Facts *facts, Facts *prefix) {
-  size_t count = length_of(facts) > length_of(prefix) ? length_of(facts) - length_of(prefix) : 0;
+  size_t count = facts_length(facts) > facts_length(prefix) ? facts_length(facts) - facts_length(prefix) : 0;
   Terms added = {ARENA_ARRAY(arena, Term *, count), count, count};
   for (; count > 0; facts = facts->earlier)
     added.items[--count] = facts->fact;

@@ -195,29 +195,30 @@ static Term *make_lemma(Logic *logic, Term *term) {
   }
 }
 
-Term *lemma_for(Lemmas *lemmas, Term *term) {
-  Term *lemma = map_get(&lemmas->known, term->id);
-  if (lemma)
-    return lemma;
-  lemma = make_lemma(lemmas->logic, term);
-  if (!lemma)
-    return term_boolean(lemmas->logic, true);
-  map_put(logic_arena(lemmas->logic), &lemmas->known, term->id, lemma);
-  return lemma;
-}
-
-Term *lemma_for_call(Logic *logic, Viewpoint viewpoint, Term *call, bool unfolds) {
+static Term *make_call_lemma(Logic *logic, Term *call, bool uses_body) {
   Function *function = call->function;
   Term *known = term_boolean(logic, true);
-  if (call->type->kind == TYPE_SLPROP || function->component >= viewpoint.horizon)
-    return known;
   if (function->postcondition)
     known = term_instantiate(logic, call, function->postcondition);
-  if (unfolds && viewpoint_sees_body(viewpoint, function))
+  if (uses_body)
     known = term_and(logic, known, term_equal(logic, call, term_instantiate(logic, call, function->body)));
   if (!function->precondition)
     return known;
   return term_implies(logic, term_instantiate(logic, call, function->precondition), known);
+}
+
+Term *lemma_for_call(Lemmas *lemmas, Viewpoint viewpoint, Term *call, bool unfolds) {
+  Logic *logic = lemmas->logic;
+  if (call->type->kind == TYPE_SLPROP || call->function->component >= viewpoint.horizon)
+    return term_boolean(logic, true);
+  bool uses_body = unfolds && viewpoint_sees_body(viewpoint, call->function);
+  uint64_t key = pair_key(call->id, uses_body);
+  Term *lemma = map_get(&lemmas->calls, key);
+  if (!lemma) {
+    lemma = make_call_lemma(logic, call, uses_body);
+    map_put(logic_arena(logic), &lemmas->calls, key, lemma);
+  }
+  return lemma;
 }
 
 static Term *reassemble(Logic *logic, Constructor *constructor, Term *value) {
@@ -227,7 +228,7 @@ static Term *reassemble(Logic *logic, Constructor *constructor, Term *value) {
   return term_construct(logic, value->type, constructor, (Terms){fields, constructor->fields.count, 0});
 }
 
-Term *companion_for(Logic *logic, Term *term) {
+static Term *make_companion(Logic *logic, Term *term) {
   if (term->kind == TERM_IS)
     return reassemble(logic, term->constructor, term_operand(term, 0));
   if (term->kind == TERM_EQUAL && is_numeric(term_operand(term, 0)))
@@ -235,4 +236,16 @@ Term *companion_for(Logic *logic, Term *term) {
   if (term->kind == TERM_REMAINDER && is_linear_operation(term))
     return term_make(logic, TERM_DIVIDE, term->operands);
   return NULL;
+}
+
+Knowledge knowledge_of(Lemmas *lemmas, Term *term) {
+  Logic *logic = lemmas->logic;
+  while (lemmas->known.count <= term->id)
+    VECTOR_PUSH(logic_arena(logic), lemmas->known, (Knowledge){0});
+  Knowledge *known = &lemmas->known.items[term->id];
+  if (!known->lemma) {
+    Term *lemma = make_lemma(logic, term);
+    *known = (Knowledge){lemma ? lemma : term_boolean(logic, true), make_companion(logic, term)};
+  }
+  return *known;
 }

@@ -28,30 +28,29 @@ typedef struct {
   Term *goal;
   bool uses_ranges; // A long row of conditionals is replaced by its range.
   Viewpoint viewpoint;
-  Egraph graph;
+  Egraph *graph;
   size_t settled; // How much of the graph's trail depends on no decision.
   bool takes_newest_facts;
   bool is_whole; // Nothing that is connected to the goal was left out.
   Nodes assertions;
-  Map asserted;         // By term id.
   size_t expanded;      // How many of the graph's nodes have had their turn.
   VECTOR(UseId) climbs; // A queue of uses to follow upward. Each puts the next one at the back, so that a
   size_t climbed;       // term with many users does not crowd out the others.
 } Problem;
 
 static Node *assert_term(Problem *problem, Term *term, bool value, uint32_t generation) {
-  Node *node = egraph_node(&problem->graph, term, generation);
-  egraph_assign(&problem->graph, node, value, 0);
-  if (!map_get(&problem->asserted, term->id)) {
-    map_put(problem->graph.arena, &problem->asserted, term->id, node);
-    VECTOR_PUSH(problem->graph.arena, problem->assertions, node);
+  Node *node = egraph_node(problem->graph, term, generation);
+  egraph_assign(problem->graph, node, value, 0);
+  if (!node->is_asserted) {
+    node->is_asserted = true;
+    VECTOR_PUSH(problem->graph->arena, problem->assertions, node);
   }
   return node;
 }
 
 static void plan_climb(Problem *problem, UseId use) {
   if (use != 0)
-    VECTOR_PUSH(problem->graph.arena, problem->climbs, use);
+    VECTOR_PUSH(problem->graph->arena, problem->climbs, use);
 }
 
 // Each branch restates much that is known already, under its condition.
@@ -82,20 +81,19 @@ static bool is_worth_unfolding(Node *call) {
   return !call->term->function->is_recursive || call->generation == 0 || is_computing;
 }
 
-static void add_lemma(Problem *problem, Node *node) {
+static void add_lemma(Problem *problem, Node *node, Term *lemma) {
   Term *term = node->term;
   if (node->generation >= MAX_GENERATION ||
       (term->kind == TERM_FORALL && fact_index_states(&problem->quick->index, term)))
     return;
-  Term *lemma = term->kind == TERM_CALL ? lemma_for_call(problem->quick->logic, problem->viewpoint, term,
-                                                         is_worth_unfolding(node))
-                                        : lemma_for(&problem->quick->lemmas, term);
+  if (term->kind == TERM_CALL)
+    lemma = lemma_for_call(&problem->quick->lemmas, problem->viewpoint, term, is_worth_unfolding(node));
   if (!term_is_true(lemma))
     assert_term(problem, lemma, true, node->generation + 1);
 }
 
 static void expand(Problem *problem) {
-  Node *node = problem->graph.nodes.items[problem->expanded++];
+  Node *node = problem->graph->nodes.items[problem->expanded++];
   reach(problem, node->term);
   if (node->term->operands.count > MAX_EXPANDED_OPERANDS)
     return;
@@ -103,18 +101,19 @@ static void expand(Problem *problem) {
     assert_term(problem, ranges_lemma(&problem->quick->ranges, node->term), true, node->generation + 1);
     return;
   }
-  egraph_expand(&problem->graph, node, companion_for(problem->quick->logic, node->term));
-  add_lemma(problem, node);
+  Knowledge known = knowledge_of(&problem->quick->lemmas, node->term);
+  egraph_expand(problem->graph, node, known.companion);
+  add_lemma(problem, node, known.lemma);
 }
 
 // True if nothing that is connected to the goal is left out.
 static bool grow(Problem *problem, size_t max_nodes) {
-  while (problem->expanded < max_nodes && !problem->graph.has_conflict) {
-    bool can_expand = problem->expanded < problem->graph.nodes.count;
+  while (problem->expanded < max_nodes && !problem->graph->has_conflict) {
+    bool can_expand = problem->expanded < problem->graph->nodes.count;
     bool can_climb = problem->climbed < problem->climbs.count;
     // Facts that have been reached are read before more are fetched.
     bool is_climbing_due =
-        problem->graph.nodes.count < 2 * problem->expanded && problem->graph.nodes.count < max_nodes / 2;
+        problem->graph->nodes.count < 2 * problem->expanded && problem->graph->nodes.count < max_nodes / 2;
     if (can_climb && problem->climbed < CLIMBS_PER_NODE * max_nodes && (!can_expand || is_climbing_due))
       climb(problem);
     else if (can_expand)
@@ -131,18 +130,18 @@ static void reach_newest_facts(Problem *problem, size_t count) {
     reach(problem, problem->quick->index.prefixes.items[length - 1 - age]->fact);
 }
 
-static Problem begin_problem(Quick *quick, Viewpoint viewpoint, Term *goal) {
-  Problem problem = {
-      .quick = quick, .goal = goal, .viewpoint = viewpoint, .graph = {.arena = arena_create()}};
+static Problem begin_problem(Quick *quick, Egraph *graph, Viewpoint viewpoint, Term *goal) {
+  Problem problem = {.quick = quick, .goal = goal, .viewpoint = viewpoint, .graph = graph};
+  egraph_clear(graph);
   assert_term(&problem, goal, false, 0);
-  problem.settled = problem.graph.trail.count;
+  problem.settled = problem.graph->trail.count;
   fact_index_begin_search(&quick->index);
   return problem;
 }
 
 // Leaves the graph in the last case that was tried, until the next round.
 static Outcome play_round(Problem *problem, Round round) {
-  Egraph *graph = &problem->graph;
+  Egraph *graph = problem->graph;
   bool is_absurd = term_is_false(problem->goal);
   egraph_undo(graph, problem->settled);
   if (is_absurd || problem->takes_newest_facts)
@@ -158,15 +157,14 @@ static Outcome play_round(Problem *problem, Round round) {
 static bool follows_from_ranges(const Problem *original) {
   Quick *quick = original->quick;
   bool has_long_row = false;
-  FOR_EACH (node, original->graph.nodes)
+  FOR_EACH (node, original->graph->nodes)
     has_long_row = has_long_row || ranges_is_long_row(&quick->ranges, node->term);
   if (!has_long_row)
     return false;
-  Problem problem = begin_problem(quick, original->viewpoint, original->goal);
+  Problem problem = begin_problem(quick, &quick->graph_with_ranges, original->viewpoint, original->goal);
   problem.uses_ranges = true;
   bool follows = play_round(&problem, brief_round) == OUTCOME_REFUTED ||
                  play_round(&problem, second_round) == OUTCOME_REFUTED;
-  arena_destroy(problem.graph.arena);
   fact_index_begin_search(&quick->index);
   return follows;
 }
@@ -187,21 +185,29 @@ static QuickAnswer solve(Problem *problem, Effort effort) {
   if (effort != EFFORT_SEARCH || outcome == OUTCOME_UNKNOWN || !(problem->is_whole || has_many_facts))
     return QUICK_UNKNOWN;
   Node *goal = problem->assertions.items[0];
-  return is_within_fragment(&problem->graph, problem->viewpoint, goal) ? QUICK_INDEPENDENT : QUICK_UNKNOWN;
+  return is_within_fragment(problem->graph, problem->viewpoint, goal) ? QUICK_INDEPENDENT : QUICK_UNKNOWN;
 }
 
 Quick *quick_create(Arena *arena, Logic *logic) {
   Quick *quick = ARENA_NEW(arena, Quick);
-  *quick = (Quick){logic, {.arena = arena}, {.logic = logic}, {.logic = logic, .index = &quick->index}};
+  *quick = (Quick){.logic = logic,
+                   .index = {.arena = arena},
+                   .lemmas = {.logic = logic},
+                   .ranges = {.logic = logic, .index = &quick->index},
+                   .graph = egraph_create(arena),
+                   .graph_with_ranges = egraph_create(arena)};
   return quick;
+}
+
+void quick_destroy(Quick *quick) {
+  egraph_destroy(&quick->graph);
+  egraph_destroy(&quick->graph_with_ranges);
 }
 
 QuickAnswer quick_prove(Quick *quick, Viewpoint viewpoint, Term *goal, Effort effort) {
   if (fact_index_states(&quick->index, goal) ||
       fact_index_states(&quick->index, term_boolean(quick->logic, false)))
     return QUICK_PROVED;
-  Problem problem = begin_problem(quick, viewpoint, goal);
-  QuickAnswer answer = solve(&problem, effort);
-  arena_destroy(problem.graph.arena);
-  return answer;
+  Problem problem = begin_problem(quick, &quick->graph, viewpoint, goal);
+  return solve(&problem, effort);
 }

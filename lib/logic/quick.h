@@ -3,6 +3,7 @@
 // so its cost has a bound that does not depend on how many there are. Private to lib/logic.
 #pragma once
 
+#include "logic/egraph.h"
 #include "logic/lemmas.h"
 #include "logic/ranges.h"
 
@@ -12,9 +13,12 @@ typedef struct {
   FactIndex index;
   Lemmas lemmas;
   Ranges ranges;
+  Egraph graph;
+  Egraph graph_with_ranges;
 } Quick;
 
 Quick *quick_create(Arena *arena, Logic *logic);
+void quick_destroy(Quick *quick);
 
 typedef enum {
   QUICK_PROVED,

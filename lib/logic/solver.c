@@ -5,6 +5,7 @@
 enum {
   DEFAULT_BUDGET = 5000000,
   SEARCH_BUDGET_DIVISOR = 20,
+  MOST_FACTS_SINCE_FAILURE = 64,
 };
 
 // The answer at the highest effort so far, for one list of facts, goal and viewpoint.
@@ -23,8 +24,9 @@ struct Solver {
   uint64_t budget;
   Viewpoint viewpoint;
   SolverStatistics statistics;
-  Map answers; // By the ids of the facts and the goal.
-  Map proofs;  // By the id of the goal, newest first.
+  Map answers;  // By the ids of the facts and the goal.
+  Map proofs;   // By the id of the goal, newest first.
+  Map failures; // By the id of the goal, the newest.
   Quick *quick;
   Smt *smt; // Made on first need.
 };
@@ -50,6 +52,7 @@ void solver_destroy(Solver *solver) {
     return;
   if (solver->smt)
     smt_destroy(solver->smt);
+  quick_destroy(solver->quick);
   arena_destroy(solver->arena);
 }
 
@@ -85,7 +88,23 @@ static bool is_proved_from_prefix(const Solver *solver, Term *goal) {
   return false;
 }
 
+// A search asks the same thing at one statement after another, and mostly nothing has been learned meanwhile.
+static bool has_failed_on_as_much(const Solver *solver, Facts *facts, Term *goal) {
+  const Answer *failure = map_get(&solver->failures, goal->id);
+  if (!failure || !has_current_viewpoint(solver, failure) || failure->verdict == VERDICT_PROVED)
+    return false;
+  const FactIndex *index = &solver->quick->index;
+  Facts *shared = failure->facts;
+  for (size_t dropped = 0; !fact_index_has_prefix(index, shared); shared = shared->earlier)
+    if (dropped++ == MOST_FACTS_SINCE_FAILURE)
+      return false;
+  return facts_length(facts) - facts_length(shared) <= MOST_FACTS_SINCE_FAILURE &&
+         fact_index_adds_only_definitions(index, shared, goal);
+}
+
 static Verdict decide(Solver *solver, Facts *facts, Term *goal, Effort effort) {
+  if (effort == EFFORT_QUICK && has_failed_on_as_much(solver, facts, goal))
+    return VERDICT_UNPROVED;
   QuickAnswer answer = quick_prove(solver->quick, solver->viewpoint, goal, effort);
   if (answer == QUICK_PROVED)
     return VERDICT_PROVED;
@@ -134,6 +153,8 @@ Verdict solver_prove(Solver *solver, Facts *facts, Term *goal, Effort effort) {
   if (answer->verdict == VERDICT_PROVED) {
     answer->other_proof = map_get(&solver->proofs, goal->id);
     map_put(solver->arena, &solver->proofs, goal->id, answer);
+  } else {
+    map_put(solver->arena, &solver->failures, goal->id, answer);
   }
   // Terms that were made on the way may have been cut short.
   return logic_is_exhausted(solver->logic) ? VERDICT_OUT_OF_BUDGET : answer->verdict;

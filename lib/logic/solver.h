@@ -14,6 +14,10 @@ struct Facts {
   uint32_t id;
 };
 
+static inline uint32_t facts_length(Facts *facts) {
+  return facts ? facts->length : 0;
+}
+
 // Adds the conjuncts of `fact` one by one, leaving out `true`.
 Facts *facts_add(Logic *logic, Facts *facts, Term *fact);
 Facts *facts_common_prefix(Facts *left, Facts *right);

@@ -17,6 +17,18 @@ Test(base, arena_memory_is_zeroed_and_aligned_at_any_size) {
   }
 }
 
+Test(base, cleared_arena_gives_zeroed_memory_again) {
+  Arena *arena = arena_create();
+  for (size_t size = 1; size < (size_t)16 << 20; size = size * 5 + 1)
+    for (int round = 0; round < 2; round++) {
+      unsigned char *bytes = arena_allocate(arena, size);
+      cr_assert(bytes[0] == 0 && bytes[size - 1] == 0);
+      memset(bytes, 0xFF, size);
+      arena_clear(arena);
+    }
+  arena_destroy(arena);
+}
+
 Test(base, loops_over_vectors_break_and_continue) {
   VECTOR(int) numbers = {0};
   for (int i = 0; i < 1000; i++)

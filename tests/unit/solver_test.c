@@ -58,6 +58,23 @@ Test(solver, guards_and_addresses) {
   refuses("(and (not (= r null)) (not (= r2 null)))", "(= r r2)");
 }
 
+// Asks before and after one more fact, so that the second question could be answered from the first.
+static bool follows_on_asking_again(const char *facts, const char *added, const char *goal) {
+  Facts *before = with(NULL, facts);
+  cr_assert_not(follows(before, goal, EFFORT_QUICK), "%s already gives %s", facts, goal);
+  return follows(with(before, added), goal, EFFORT_QUICK);
+}
+
+Test(solver, a_failure_is_forgotten_after_any_fact_but_a_definition) {
+  cr_expect_not(follows_on_asking_again("(< i j)", "(= n (+ i 1))", "(< j 5)"));
+  cr_expect(follows_on_asking_again("(< i j)", "(= j 3)", "(< i 3)"));
+  cr_expect(follows_on_asking_again("(< i j)", "(= n i)", "(< n j)"));
+  cr_expect(follows_on_asking_again("(< i j)", "(= n (+ n i))", "(< 0 j)"));
+  cr_expect(follows_on_asking_again("(< i j)", "c", "c"));
+  cr_expect(follows_on_asking_again("(=> c1 c2)", "c1", "c2"));
+  cr_expect(follows_on_asking_again("(< i2 j)", "(=> (< n i2) (= n i2))", "(<= i2 n)"));
+}
+
 Test(solver, datatypes) {
   proves("(and (= l (Cons i l2)) (= l (Cons j Nil)))", "(and (= i j) (is Nil l2))");
   proves("(not (is Nil l))", "(= l (Cons (field Cons 0 l) (field Cons 1 l)))");
