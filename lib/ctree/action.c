@@ -118,7 +118,8 @@ static bool contract_store(Builder *builder, Term *happens, Term *written) {
   if (written->type != builder->current->type)
     return false;
   replaces(builder, builder->current, term_if(builder->logic, happens, written, builder->current));
-  if (address_kind(builder) == TYPE_MREF)
+  builder->contract.is_evolves = address_kind(builder) == TYPE_MREF;
+  if (builder->contract.is_evolves)
     demands(builder, term_implies(builder->logic, happens, evolves(builder, builder->current, written)),
             "to respect the preorder");
   return address_kind(builder) == TYPE_REF || address_kind(builder) == TYPE_MREF;

@@ -10,6 +10,7 @@ typedef struct {
   Terms taken;        // What each input has to be.
   Term *condition;    // What else has to hold.
   const char *demand; // The condition in words: "the index to be in bounds".
+  bool is_evolves;    // The condition is that a write respects its cell's preorder.
   Term *stability;    // Of a witnessed predicate; `true` for other actions.
   Terms given;
   Term *value; // The result, or NULL if it is a new value.

@@ -76,6 +76,7 @@ struct Step {
   Term *head; // Of a rewrite, or NULL: a value of the function or protocol in A (`side` 0) or B that makes it
               // compute to the other.
   bool is_unproved;    // A goal that the prover failed on, left to the monitor. The kernel refuses it.
+  bool is_evolves;     // Such a goal, that a write respects its cell's preorder.
   const char *purpose; // Of a goal, assumption or attempt, for messages: "the postcondition of `f`".
 };
 

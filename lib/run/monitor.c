@@ -2,8 +2,6 @@
 #include "run/matcher.h"
 #include "run/pcm_ledger.h"
 
-#include <string.h>
-
 // Ghost code that goes round this often within one step is taken not to end.
 enum {
   GHOST_ROUND_LIMIT = 100 * 1000 * 1000
@@ -60,7 +58,7 @@ static bool check_goal(Runner *runner, const Activation *activation, Value holds
   if (step->kind == STEP_ABSURD)
     return runner_fail(runner, FAILURE_ASSERTION, NULL, "a case that the proof rules out has happened");
   const char *purpose = step->purpose ? step->purpose : "the proof";
-  FailureKind kind = strstr(purpose, "the preorder") ? FAILURE_EVOLVES : FAILURE_ASSERTION;
+  FailureKind kind = step->is_evolves ? FAILURE_EVOLVES : FAILURE_ASSERTION;
   if (term_is_false(step->term))
     return runner_fail(runner, kind, NULL, "a condition that is needed for %s is false", purpose);
   runner_fail(runner, kind, NULL, "`%s` is false, but is needed for %s",

@@ -87,6 +87,7 @@ typedef struct {
   bool may_keep_share;       // What is given up may come back only much later, or never.
   const Declaration *callee; // Of a call, unless it is of a closure.
   ActionKind action;
+  bool is_evolves;              // The fact is that a write respects its cell's preorder.
   Term *invariant;              // The name of the one that is to be opened.
   const Obligation *obligation; // That the fact stands for, or NULL.
 } Need;

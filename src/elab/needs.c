@@ -86,7 +86,7 @@ void need_fact(Body *body, Term *fact, Need need) {
   begin_need(body, need);
   if (!prover_prove_fact(&body->prover, fact) &&
       note_failure(body, need, (Goal){.assertion = term_unary(body->logic, TERM_PURE, fact)}))
-    prover_attempt_fact(&body->prover, fact);
+    prover_attempt_fact(&body->prover, fact)->is_evolves = need.is_evolves;
 }
 
 void need_obligation(Body *body, const Obligation *obligation) {

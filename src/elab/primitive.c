@@ -160,7 +160,8 @@ static Term *perform_as(Body *body, Ctree *node, Type *result_type, const char *
                  .action = node->action,
                  .span = node->span,
                  .subject = subject,
-                 .property = contract.demand};
+                 .property = contract.demand,
+                 .is_evolves = contract.is_evolves};
     need_fact(body, contract.condition, need);
     need = (Need){.span = node->span,
                   .subject = subject,

@@ -231,9 +231,10 @@ Proof prover_attempt(Prover *prover, Goal goal) {
   return is_built ? proof : attempt_with_witnesses(prover, goal, &failure);
 }
 
-void prover_attempt_fact(Prover *prover, Term *fact) {
+Step *prover_attempt_fact(Prover *prover, Term *fact) {
   Step *step = new_step(prover, STEP_GOAL, truth(prover), NO_HOLDINGS, 0);
   step->term = fact;
   step->is_unproved = true;
   emit(prover, step);
+  return step;
 }

@@ -166,7 +166,7 @@ bool prover_prove_fact(Prover *prover, Term *fact);
 
 // Goes on after `prover->failure`, with steps that leave the goal to the monitor.
 Proof prover_attempt(Prover *prover, Goal goal);
-void prover_attempt_fact(Prover *prover, Term *fact);
+Step *prover_attempt_fact(Prover *prover, Term *fact);
 
 // The same ownership as an assertion that is equal but was simplified differently.
 Holding *prover_conform(Prover *prover, Holding *holding, Term *assertion);
