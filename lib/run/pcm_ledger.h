@@ -25,7 +25,8 @@ Composition pcm_outstanding(Runner *runner, const Cell *cell);
 Value pcm_is_coherent(Runner *runner, const Cell *cell);
 
 // Looks for a `*rest` that composes with `part` to give `whole`. That cannot be decided, so it tries a few
-// likely ones: the whole, the unit, and the difference field by field. False if none fits.
+// likely ones, such as the difference field by field. False if none fits, or unknown if they also fail on an
+// example that has a rest, and so do not suit this PCM.
 Value pcm_subtract(Runner *runner, const Cell *cell, Value whole, Value part, Value *rest);
 
 // Like `pcm_is_coherent`, but what nobody claims of the cell is first counted as dropped.

@@ -91,23 +91,44 @@ static bool breaks_frame(Runner *runner, const Touch *touch) {
   return is_claimed(share) && is_first_write(runner, touch);
 }
 
-bool touches_preserve_frame(Runner *runner) {
+static bool fail_frame(Runner *runner, const Touch *touch) {
+  const char *cell = show_cell(runner, touch->cell);
+  if (touch->is_free)
+    return runner_fail(runner, FAILURE_FRAME, touch->cell,
+                       "`%s` freed %s, which is owned outside its footprint", trusted_name(runner), cell);
+  if (touch->cell->class->kind == CELL_ARRAY)
+    cell = arena_format(message_arena(runner), "element %zu of %s", touch->index, cell);
+  return runner_fail(runner, FAILURE_FRAME, touch->cell,
+                     "`%s` changed %s from %s to %s, but it is owned outside its footprint",
+                     trusted_name(runner), cell, show_value(runner, touch->before),
+                     show_value(runner, value_now(touch)));
+}
+
+typedef VECTOR(const Touch *) Doubts;
+
+// What others know of a PCM cell may be in its new value in a way that only the postcondition shows. So those
+// cells go to `doubts`, unless that is NULL.
+static bool check_touches(Runner *runner, Doubts *doubts) {
   for (size_t index = 0; runner->is_judging && index < runner->touches.count; index++) {
     const Touch *touch = &runner->touches.items[index];
     if (!breaks_frame(runner, touch))
       continue;
-    const char *cell = show_cell(runner, touch->cell);
-    if (touch->is_free)
-      return runner_fail(runner, FAILURE_FRAME, touch->cell,
-                         "`%s` freed %s, which is owned outside its footprint", trusted_name(runner), cell);
-    if (touch->cell->class->kind == CELL_ARRAY)
-      cell = arena_format(message_arena(runner), "element %zu of %s", touch->index, cell);
-    return runner_fail(runner, FAILURE_FRAME, touch->cell,
-                       "`%s` changed %s from %s to %s, but it is owned outside its footprint",
-                       trusted_name(runner), cell, show_value(runner, touch->before),
-                       show_value(runner, value_now(touch)));
+    if (!doubts || touch->cell->class->kind != CELL_PCM)
+      return fail_frame(runner, touch);
+    LIST_PUSH(*doubts, touch);
   }
   return true;
+}
+
+bool touches_preserve_frame(Runner *runner) {
+  return check_touches(runner, NULL);
+}
+
+static bool is_accounted_for(Runner *runner, const Cell *cell) {
+  budget_begin(runner, BUDGET_EXACT, 0);
+  Value is_coherent = pcm_is_coherent(runner, cell);
+  budget_end(runner);
+  return value_is_true(is_coherent);
 }
 
 bool check_evolves(Runner *runner, const Cell *cell, Value before, Value after, uint32_t account) {
@@ -150,13 +171,25 @@ static void note_contract(Runner *runner, const Procedure *procedure) {
   runner_note(runner, has_place ? outline->span : procedure->span, "`%s` is taken on trust", procedure->name);
 }
 
-static bool judge(Runner *runner, Search *search) {
-  if (!touches_preserve_frame(runner) || !touches_evolve(runner))
+static bool keeps_promise(Runner *runner, Search *search) {
+  if (!touches_evolve(runner))
     return false;
   runner->trusted_depth = 0;
-  if (!runner->is_judging)
-    monitor_lose_track(runner);
-  else if (!find_in_heap(runner, search))
+  if (runner->is_judging)
+    return find_in_heap(runner, search);
+  monitor_lose_track(runner);
+  return true;
+}
+
+static bool judge(Runner *runner, Search *search) {
+  Doubts doubts = {0};
+  if (!check_touches(runner, &doubts))
+    return false;
+  bool is_kept = keeps_promise(runner, search);
+  FOR_EACH (touch, doubts)
+    if (!is_kept || !is_accounted_for(runner, touch->cell))
+      return fail_frame(runner, touch);
+  if (!is_kept)
     return false;
   FOR_EACH (touch, runner->touches)
     settle_cell(runner, touch.cell);
