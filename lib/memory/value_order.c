@@ -71,11 +71,40 @@ static bool parts_may_differ(Value left, Value right) {
   return value_part_count(left) > 0;
 }
 
+// Values that share their parts can be exponentially larger as trees than in memory. So a long walk remembers
+// some of the pairs that it has entered: whatever they have to tell is told the first time.
+enum {
+  LONG_WALK = 1 << 16,
+  REMEMBERED_BITS = 12,
+};
+
+typedef struct {
+  Value left;
+  Value right;
+} Pair;
+
+typedef struct {
+  size_t count;
+  Pair *pairs; // Direct-mapped.
+} Entered;
+
+static bool is_first_entry(Entered *entered, Value left, Value right) {
+  if (++entered->count < LONG_WALK)
+    return true;
+  if (!entered->pairs)
+    entered->pairs = collector_allocate(sizeof(Pair) << REMEMBERED_BITS);
+  Pair *pair = &entered->pairs[(left.bits + 3 * right.bits) * 0x9e3779b97f4a7c15 >> (64 - REMEMBERED_BITS)];
+  bool is_known = value_same(pair->left, left) && value_same(pair->right, right);
+  *pair = (Pair){left, right};
+  return !is_known;
+}
+
 // With `seeks_difference`, an unknown pair of parts does not end the walk, since a later pair may still show
 // that the values differ. Which way they differ then means nothing.
 static Order compare(Value left, Value right, bool seeks_difference) {
   Walk walk;
   walk_start(&walk);
+  Entered entered = {0};
   Order so_far = ORDER_EQUAL;
   for (;;) {
     if (!value_same(left, right) || value_is_unknown(left)) {
@@ -84,7 +113,7 @@ static Order compare(Value left, Value right, bool seeks_difference) {
         so_far = order;
       else if (order != ORDER_EQUAL)
         return order;
-      else if (parts_may_differ(left, right))
+      else if (parts_may_differ(left, right) && is_first_entry(&entered, left, right))
         walk_push(&walk, left)->companion = right;
     }
     if (walk.depth == 0)

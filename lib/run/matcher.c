@@ -6,9 +6,10 @@
 
 #include <string.h>
 
-// A search that takes more tasks than this is given up, as if nothing could be evaluated.
+// A search that takes more tasks than these allow is given up, as if nothing could be evaluated.
 enum {
-  TASK_LIMIT = 40 * 1000 * 1000,
+  TASK_LIMIT = 2 * 1000 * 1000,
+  TASKS_PER_CELL = 100,
   SHOWN_VARIABLE_LIMIT = 8,
 };
 
@@ -352,7 +353,7 @@ static void abandon_delayed(Matcher *matcher) {
 // OUTCOME_WAITS if it took too long.
 static Outcome run_tasks(Matcher *matcher) {
   bool has_progressed = false;
-  for (size_t count = 0; count < TASK_LIMIT; count++) {
+  for (size_t count = 0; count < TASK_LIMIT + TASKS_PER_CELL * matcher->supply.stocks.count; count++) {
     if (!matcher->agenda && !(has_progressed && matcher->delayed)) {
       abandon_delayed(matcher);
       return OUTCOME_DONE;
