@@ -1,4 +1,7 @@
 // Drives a machine, and watches it for deadlock and limits.
+//
+// A loop that changes only ghost state never repeats a state under the monitor. So a run that has been quiet
+// for a while gets a *twin*: the same run without ghost code, whose deadlock is then its own.
 #include "schedule/runner.h"
 
 // The observer hears of progress at least this often, in steps.
@@ -14,6 +17,11 @@
 // The work allowed for confirming the deadlock at the end of a saved schedule.
 #define REPLAY_SEARCH_WORK ((uint64_t)1 << 33)
 
+// The twin keeps pace for this many steps. From then on it takes only one in so many, to cost next to
+// nothing.
+#define TWIN_PACED_STEPS (1 << 14)
+#define TWIN_LAG 64
+
 typedef enum {
   SAMPLES_FROM_SEED,
   SAMPLES_FROM_SCHEDULE,
@@ -26,7 +34,13 @@ struct Run {
   Machine *machine;
   DeadlockWatch watch;
   uint64_t next_progress;
+  Run *twin;               // Made on first need.
+  Schedule twin_recording; // If this run is recorded.
+  bool ends_as_twin;
 
+  SchedulerKind scheduler_kind;
+  uint64_t seed;
+  Scheduler *scheduler;
   SampleSource source;
   Random random;
   const Schedule *schedule;
@@ -88,13 +102,15 @@ Run *run_create(const Executable *executable, RunOptions options) {
 }
 
 void run_destroy(Run *run) {
+  if (run->twin)
+    run_destroy(run->twin);
   deadlock_watch_free(&run->watch);
   machine_destroy(run->machine);
   collector_free_root(run);
 }
 
 const Machine *run_machine(const Run *run) {
-  return run->machine;
+  return run->ends_as_twin ? run->twin->machine : run->machine;
 }
 
 static uint64_t least(uint64_t left, uint64_t right) {
@@ -184,20 +200,86 @@ static RunEnd end_by_search(Run *run, uint64_t work, RunEnd otherwise) {
   return end_run(run, otherwise);
 }
 
+// Twins.
+
+static Run *create_twin(Run *run) {
+  RunOptions options = {.max_steps = run->options.max_steps, .max_states = run->options.max_states};
+  if (run->options.recording) {
+    run->twin_recording.arena = run->options.recording->arena;
+    options.recording = &run->twin_recording;
+  }
+  return run->twin = run_create(run->executable->erased, options);
+}
+
+static RunEnd end_as_twin(Run *run) {
+  run->ends_as_twin = true;
+  if (run->options.recording)
+    *run->options.recording = run->twin_recording;
+  return RUN_DEADLOCKED;
+}
+
 // Seeds.
 
-RunEnd run_seed(Run *run, SchedulerKind kind, uint64_t seed) {
-  const Machine *machine = run->machine;
+static void start_seed(Run *run, SchedulerKind kind, uint64_t seed) {
+  run->scheduler_kind = kind;
+  run->seed = seed;
   run->random = random_start(seed, STREAM_SAMPLES);
-  Scheduler *scheduler = is_running(run) ? scheduler_create(kind, seed, machine) : NULL;
-  while (has_steps_left(run)) {
-    if (machine->steps >= run->watch.next_probe && deadlock_probe(&run->watch, machine))
-      return run_path(run, run->watch.path, SEARCH_DEADLOCK);
-    Choice choice = scheduler_choose(scheduler);
-    uint64_t pause = least(run->watch.next_probe, run->options.max_steps);
-    advance(run, choice.thread, least(choice.steps, pause - machine->steps));
+  run->scheduler = is_running(run) ? scheduler_create(kind, seed, run->machine) : NULL;
+}
+
+// Goes on up to the step `pause`, and returns whether it stopped because a probe is due.
+static bool reach_probe(Run *run, uint64_t pause) {
+  const Machine *machine = run->machine;
+  pause = least(pause, run->options.max_steps);
+  while (is_running(run) && machine->steps < least(pause, run->watch.next_probe)) {
+    Choice choice = scheduler_choose(run->scheduler);
+    advance(run, choice.thread, least(choice.steps, least(pause, run->watch.next_probe) - machine->steps));
   }
-  return end_by_search(run, LAST_SEARCH_WORK, RUN_AT_STEP_LIMIT);
+  return has_steps_left(run) && machine->steps >= run->watch.next_probe;
+}
+
+static bool probe_finds_deadlock(Run *run) {
+  return deadlock_probe(&run->watch, run->machine) &&
+         run_path(run, run->watch.path, SEARCH_DEADLOCK) == RUN_DEADLOCKED;
+}
+
+static bool twin_deadlocks_by(Run *run, uint64_t step) {
+  if (!run->twin)
+    start_seed(create_twin(run), run->scheduler_kind, run->seed);
+  while (reach_probe(run->twin, step))
+    if (probe_finds_deadlock(run->twin))
+      return true;
+  return false;
+}
+
+// Beside the full monitor or a trace, a whole second run is cheap.
+static bool twin_keeps_pace(const Run *run) {
+  return run->machine->steps <= TWIN_PACED_STEPS || run->executable->level == MONITOR_FULL ||
+         run->options.observer.step;
+}
+
+static RunEnd end_at_step_limit(Run *run) {
+  if (!is_running(run) || !run->executable->erased)
+    return end_by_search(run, LAST_SEARCH_WORK, RUN_AT_STEP_LIMIT);
+  bool is_deadlock = twin_deadlocks_by(run, UINT64_MAX) || end_at_step_limit(run->twin) == RUN_DEADLOCKED;
+  return is_deadlock ? end_as_twin(run) : end_run(run, RUN_AT_STEP_LIMIT);
+}
+
+RunEnd run_seed(Run *run, SchedulerKind kind, uint64_t seed) {
+  bool has_twin = run->executable->erased;
+  start_seed(run, kind, seed);
+  while (reach_probe(run, UINT64_MAX)) {
+    uint64_t step = run->machine->steps;
+    bool keeps_pace = has_twin && twin_keeps_pace(run);
+    if (has_twin &&
+        twin_deadlocks_by(run, keeps_pace ? step : least(step, TWIN_PACED_STEPS + step / TWIN_LAG)))
+      return end_as_twin(run);
+    if (keeps_pace)
+      deadlock_skip_probe(&run->watch, step);
+    else if (deadlock_probe(&run->watch, run->machine))
+      return run_path(run, run->watch.path, SEARCH_DEADLOCK);
+  }
+  return end_at_step_limit(run);
 }
 
 // Schedules.
@@ -230,6 +312,9 @@ RunEnd run_replay(Run *run, const Schedule *schedule) {
   if (run->machine->steps < end || schedule->end == SCHEDULE_REACHES_LIMIT)
     return end_run(run, RUN_AT_STEP_LIMIT);
   // The file's word is not taken for a deadlock.
+  if (schedule->end == SCHEDULE_DEADLOCKS && is_running(run) && run->executable->erased)
+    return run_replay(create_twin(run), schedule) == RUN_DEADLOCKED ? end_as_twin(run)
+                                                                    : end_run(run, RUN_PAST_SCHEDULE);
   if (schedule->end == SCHEDULE_DEADLOCKS)
     return end_by_search(run, REPLAY_SEARCH_WORK, RUN_PAST_SCHEDULE);
   return end_run(run, RUN_PAST_SCHEDULE);

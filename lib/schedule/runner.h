@@ -39,6 +39,8 @@ typedef struct Run Run;
 // Brings `main` to its first scheduling point. A run then takes one of the ways below to its end.
 Run *run_create(const Executable *executable, RunOptions options);
 void run_destroy(Run *run);
+
+// After a deadlock this may be a machine without ghost state, at the step where that was found in it.
 const Machine *run_machine(const Run *run);
 
 RunEnd run_seed(Run *run, SchedulerKind kind, uint64_t seed);

@@ -149,6 +149,8 @@ void schedule_shorten(const Executable *executable, Schedule *schedule, const Ma
                   (schedule->end == SCHEDULE_FAILS && failed->failure.kind == FAILURE_LIMIT);
   if (is_limit || executable->linker)
     return;
+  if (schedule->end == SCHEDULE_DEADLOCKS && executable->erased)
+    executable = executable->erased;
   Shortener shortener = {executable, &failed->failure, *schedule, 0, search_work_for(failed)};
   shortener.best.arena = arena_create();
   if (schedule->end == SCHEDULE_DEADLOCKS)

@@ -19,6 +19,8 @@
 
 #define WORK_PER_ROOT_OF_STEPS 8
 #define STEPS_PER_TURN_WORK 2
+#define STEPS_PER_LATE_TURN_WORK 64
+#define EARLY_TURN_WORK (1 << 18)
 #define WORK_PER_STEP_WHEN_STUCK 16
 
 DeadlockWatch deadlock_watch(const Executable *executable, uint64_t max_states) {
@@ -45,6 +47,10 @@ void deadlock_note_progress(DeadlockWatch *watch, uint64_t step) {
   watch->quiet_since = step;
   // A long run that prints often would otherwise pay the least work over and over.
   watch->next_probe = step + FIRST_PROBE + step / 4;
+}
+
+void deadlock_skip_probe(DeadlockWatch *watch, uint64_t step) {
+  watch->next_probe = step + (step - watch->quiet_since);
 }
 
 static ValueStore *allow_work(DeadlockWatch *watch, uint64_t work) {
@@ -114,9 +120,13 @@ static bool looks_stuck(DeadlockWatch *watch, Snapshot state, Variety before, si
   return snapshot_is_familiar(store, state, before);
 }
 
+static uint64_t least(uint64_t left, uint64_t right) {
+  return left < right ? left : right;
+}
+
 bool deadlock_probe(DeadlockWatch *watch, const Machine *machine) {
   uint64_t quiet = machine->steps - watch->quiet_since;
-  watch->next_probe = machine->steps + quiet;
+  deadlock_skip_probe(watch, machine->steps);
   ValueStore *values =
       allow_work(watch, LEAST_COPY_WORK + quiet / STEPS_PER_COPY_WORK + work_for_threads(machine, quiet));
   SnapshotStore *store = stepper_store(watch->stepper);
@@ -133,8 +143,8 @@ bool deadlock_probe(DeadlockWatch *watch, const Machine *machine) {
            FINDING_DEADLOCK;
   uint64_t work = LEAST_WORK + (uint64_t)sqrt((double)quiet) * WORK_PER_ROOT_OF_STEPS;
   // The next probe can only find the run stuck if this one has seen where each thread goes.
-  uint64_t turns = copy_work * (machine->runnable.count - 1);
-  work += turns < quiet / STEPS_PER_TURN_WORK ? turns : quiet / STEPS_PER_TURN_WORK;
+  work += least(copy_work * (machine->runnable.count - 1),
+                least(quiet / STEPS_PER_TURN_WORK, EARLY_TURN_WORK + quiet / STEPS_PER_LATE_TURN_WORK));
   return search_together(watch, start, work) == FINDING_DEADLOCK;
 }
 

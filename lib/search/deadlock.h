@@ -23,6 +23,9 @@ void deadlock_watch_free(DeadlockWatch *watch);
 // The run did something that a deadlocked one cannot.
 void deadlock_note_progress(DeadlockWatch *watch, uint64_t step);
 
+// Sets the next probe without making this one.
+void deadlock_skip_probe(DeadlockWatch *watch, uint64_t step);
+
 // Whether the machine, which is running, was found to be in a deadlock. Sets the next probe.
 bool deadlock_probe(DeadlockWatch *watch, const Machine *machine);
 

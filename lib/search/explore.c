@@ -17,6 +17,15 @@
 #define FIRST_DEADLOCK_CHECK 1024
 #define DEADLOCK_CHECK_GROWTH 8
 
+// The search without ghost state starts with this much work, and later gets a share of the main one's.
+#define LEAST_ERASED_WORK (1 << 16)
+#define WORK_PER_ERASED_WORK 32
+
+// Once that is complete, the main one is given up when it has done this much work and has this many times the
+// states.
+#define MONITORED_WORK (1 << 25)
+#define GHOST_STATE_FACTOR 16
+
 #define NO_OUTPUT 0
 
 typedef struct {
@@ -35,6 +44,10 @@ typedef struct {
   VECTOR(uint64_t) depths; // In steps.
   Graph graph;
   SearchVerdict shortfall; // Why some edge was left out, or SEARCH_COMPLETE.
+
+  Snapshot erased_start;
+  SearchResult erased;         // The latest, which has no states before the first.
+  uint64_t next_erased_search; // In work.
 } Search;
 
 static State state_numbered(const Search *search, uint32_t number) {
@@ -147,12 +160,41 @@ static size_t search_bytes(Search *search) {
          graph_bytes(&search->graph);
 }
 
+static bool is_conclusive(const SearchResult *result) {
+  return result->states > 0 && (result->verdict == SEARCH_COMPLETE || result->verdict == SEARCH_DEADLOCK);
+}
+
+static void search_erased(Search *search, uint64_t work) {
+  SearchOptions options = search->options;
+  Stepper *stepper = options.erased;
+  if (!stepper || is_conclusive(&search->erased))
+    return;
+  options.erased = NULL;
+  options.progress = NULL;
+  ValueStore *values = snapshot_store_values(stepper_store(stepper));
+  values->work = 0;
+  values->work_limit = LEAST_ERASED_WORK + work;
+  search->erased = explore(search->arena, stepper, search->erased_start, options);
+}
+
+static bool yields_to_erased(Search *search, uint64_t work) {
+  if (work >= search->next_erased_search) {
+    search->next_erased_search = 4 * work + CHECK_INTERVAL;
+    search_erased(search, work / WORK_PER_ERASED_WORK);
+  }
+  return is_conclusive(&search->erased) &&
+         (search->erased.verdict == SEARCH_DEADLOCK ||
+          (work > MONITORED_WORK && search->parents.count > GHOST_STATE_FACTOR * search->erased.states));
+}
+
 static SearchVerdict search_all(Search *search) {
   const ValueStore *values = snapshot_store_values(stepper_store(search->stepper));
   uint64_t next_check = values->work + CHECK_INTERVAL;
   size_t next_deadlock_check = search->options.stops_at_progress ? SIZE_MAX : FIRST_DEADLOCK_CHECK;
   SearchVerdict verdict = SEARCH_COMPLETE;
   while (verdict == SEARCH_COMPLETE && search->graph.ends.count < search->parents.count) {
+    if (search->options.erased && yields_to_erased(search, values->work))
+      return SEARCH_STATE_LIMIT;
     verdict = expand(search);
     if (verdict == SEARCH_FAILURE || verdict == SEARCH_PROGRESS)
       return verdict;
@@ -216,6 +258,8 @@ static void list_outcomes(Search *search) {
 
 SearchResult explore(Arena *arena, Stepper *stepper, Snapshot start, SearchOptions options) {
   Search search = {.arena = arena, .stepper = stepper, .options = options};
+  if (options.erased && !stepper_start(options.erased, options.max_steps, &search.erased_start))
+    search.options.erased = NULL;
   tuples_intern(&search.outputs, (Tuple){0});
   reach_state(&search, (State){start, NO_OUTPUT}, 0, 0);
   search.result.verdict = search_all(&search);
@@ -227,11 +271,14 @@ SearchResult explore(Arena *arena, Stepper *stepper, Snapshot start, SearchOptio
   free(search.parents.items);
   free(search.depths.items);
   graph_free(&search.graph);
-  return search.result;
+  if (is_conclusive(&search.result) || search.result.verdict == SEARCH_FAILURE)
+    return search.result;
+  search_erased(&search, snapshot_store_values(stepper_store(stepper))->work / GHOST_STATE_FACTOR);
+  search.erased.monitored_states = search.result.states;
+  return is_conclusive(&search.erased) ? search.erased : search.result;
 }
 
 SearchResult explore_from_start(Arena *arena, Stepper *stepper, SearchOptions options) {
-
   Snapshot start;
   if (!stepper_start(stepper, options.max_steps, &start))
     return (SearchResult){.verdict = SEARCH_FAILURE, .states = 1};

@@ -12,6 +12,11 @@ typedef struct {
   bool lists_outcomes;    // States that have printed different things are then different.
   bool stops_at_progress; // Asks only whether the first state is a deadlock.
 
+  // A new stepper for the Executable's `erased`, or NULL. Only for a search from the start. That program is
+  // searched on the side, and gives the result if it deadlocks, or if ghost state keeps this search from
+  // ending.
+  Stepper *erased;
+
   // Told the number of states now and then, unless it is NULL.
   void (*progress)(void *context, uint64_t states);
   void *context;
@@ -35,6 +40,8 @@ typedef struct {
 
 typedef struct {
   SearchVerdict verdict;
+  uint64_t
+      monitored_states; // If the result is that of `erased`, how far the search itself came. Otherwise 0.
   uint64_t states;
   uint64_t transitions;
   Moves path;               // To the failure or the deadlock. Its positions belong to the stepper.

@@ -11,11 +11,16 @@
 #include "search/snapshot.h"
 
 // What every run and search of a program has in common.
-typedef struct {
+typedef struct Executable {
   const Program *program;
   MonitorLevel level;
   Image *image;
   ForeignLinker *linker; // NULL for a program without foreign procedures.
+
+  // The same program under MONITOR_OFF, or NULL. Ghost state can grow for ever while the real state stands
+  // still, so deadlocks are looked for there too. Only for a program of which everything is proved, since in
+  // any other the ghost state may yet make the monitor fail.
+  const struct Executable *erased;
 } Executable;
 
 // Whether a step that the proof calls private is so. An unproved or trusted step anywhere may touch any cell.

@@ -1,6 +1,8 @@
 // From a command line to a program that can run, and the observer of the run that the user sees.
 #include "cli/execution.h"
 
+#include "cli/process.h"
+
 #include <inttypes.h>
 
 static const char *link_foreign(Executable *executable, const Pipeline *pipeline) {
@@ -37,7 +39,15 @@ static ExitStatus execute(Pipeline *pipeline, const Program *program,
   } else {
     collector_start();
     executable->image = image_create(program, options->monitor);
+    Executable erased = {.program = program, .level = MONITOR_OFF};
+    if (options->monitor != MONITOR_OFF && ownership_is_proved(program) && !executable->linker) {
+      erased.image = image_create(program, MONITOR_OFF);
+      executable->erased = &erased;
+    }
     status = action(&execution);
+    process_set_repeat(NULL);
+    if (erased.image)
+      image_destroy(erased.image);
     image_destroy(executable->image);
   }
   if (executable->linker)

@@ -2,6 +2,7 @@
 // would.
 #include "cli/commands.h"
 #include "cli/execution.h"
+#include "cli/process.h"
 
 #include <inttypes.h>
 
@@ -42,6 +43,11 @@ static void summarise(const Execution *execution, const SearchResult *result, co
                      : "off, since not all ownership was proved");
     execution_show_statistics(execution, stepper_statistics(stepper));
   }
+  if (result->monitored_states > 0 && result->verdict == SEARCH_COMPLETE)
+    console_summary(execution->console,
+                    "note: ghost state multiplies the states, so the monitor stopped after %" PRIu64
+                    " and the search was finished without ghost code",
+                    result->monitored_states);
   console_summary(execution->console, "explored %" PRIu64 " state%s; %s", result->states,
                   plural(result->states), conclusions[result->verdict]);
 }
@@ -87,11 +93,12 @@ static ExitStatus explore_program(Execution *execution) {
                          "they depend only on their arguments and change nothing else");
   const Executable *executable = &execution->executable;
   SearchOptions options = search_options(execution);
-
-  Stepper *stepper =
-      stepper_create(executable, (StepperOptions){.reduces = ownership_is_proved(executable->program),
-                                                  .remembers = true,
-                                                  .calls_foreign = true});
+  process_set_repeat(repeat_search(execution));
+  StepperOptions stepping = {
+      .reduces = ownership_is_proved(executable->program), .remembers = true, .calls_foreign = true};
+  Stepper *stepper = stepper_create(executable, stepping);
+  if (executable->erased)
+    options.erased = stepper_create(executable->erased, stepping);
   SearchResult result = explore_from_start(execution->arena, stepper, options);
   summarise(execution, &result, stepper);
   ExitStatus status = STATUS_SUCCESS;
@@ -100,6 +107,8 @@ static ExitStatus explore_program(Execution *execution) {
   else if (result.verdict != SEARCH_COMPLETE)
     status = report_limit(execution, result.verdict, options);
   stepper_destroy(stepper);
+  if (options.erased)
+    stepper_destroy(options.erased);
   return status;
 }
 

@@ -30,9 +30,13 @@ typedef struct {
   ExitStatus status;
 } Job;
 
-static _Noreturn void leave_with(const char *message, ExitStatus status) {
-  ssize_t written = write(STDERR_FILENO, message, strlen(message));
+static void write_error(const char *text) {
+  ssize_t written = write(STDERR_FILENO, text, strlen(text));
   (void)written;
+}
+
+static _Noreturn void leave_with(const char *message, ExitStatus status) {
+  write_error(message);
   _exit((int)status);
 }
 
@@ -41,11 +45,24 @@ static void checker_out_of_memory(int signal_number) {
   leave_with("error[limit]: steelc ran out of memory while checking this program\n", STATUS_REJECTED);
 }
 
+// A signal handler can be told nothing in any other way.
+static const char *volatile repeating_command;
+
+void process_set_repeat(const char *command) {
+  repeating_command = command;
+}
+
 // The signal is raised by a failed allocation, never in the middle of a write, so flushing is safe.
 static void run_out_of_memory(int signal_number) {
   (void)signal_number;
   fflush(stdout);
-  leave_with("error[limit]: the run ran out of memory, so there is no verdict\n", STATUS_NO_VERDICT);
+  write_error("error[limit]: the run ran out of memory, or made too large a value, so there is no verdict\n");
+  if (repeating_command) {
+    write_error("  repeat: ");
+    write_error(repeating_command);
+    write_error("\n");
+  }
+  _exit(STATUS_NO_VERDICT);
 }
 
 static void solver_stuck(int signal_number) {

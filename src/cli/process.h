@@ -12,3 +12,6 @@ ExitStatus process_run(CommandFunction *command, Console *console, const Options
 
 // From here on, running out of memory is a run's limit (exit 4) rather than the checker's (exit 1).
 void process_begin_running(void);
+
+// The command that ends that report, or NULL for none. The string has to last until it is replaced.
+void process_set_repeat(const char *command);

@@ -1,6 +1,7 @@
 // `steelc run`: on one seed, on a range of them, or on a saved schedule.
 #include "cli/commands.h"
 #include "cli/execution.h"
+#include "cli/process.h"
 
 #include <inttypes.h>
 
@@ -25,6 +26,8 @@ static ExitStatus conclude(Execution *execution, Run *run, RunEnd end, const cha
 
 static ExitStatus run_one_seed(Execution *execution) {
   const Options *options = execution->options;
+  const char *repeat = repeat_seed_command(execution, options->seed);
+  process_set_repeat(repeat);
   RunOptions run_options = execution_run_options(execution);
   // A recording grows with the run, so it waits for a failure unless running again would repeat foreign
   // calls.
@@ -37,7 +40,7 @@ static ExitStatus run_one_seed(Execution *execution) {
     run = run_create(&execution->executable, execution_run_options(execution));
     end = run_seed(run, options->scheduler, options->seed);
   }
-  return conclude(execution, run, end, repeat_seed_command(execution, options->seed));
+  return conclude(execution, run, end, repeat);
 }
 
 static ExitStatus replay(Execution *execution) {
@@ -50,8 +53,10 @@ static ExitStatus replay(Execution *execution) {
   RunOptions options = execution_run_options(execution);
   if (schedule.max_steps > 0 && schedule.max_steps < options.max_steps)
     options.max_steps = schedule.max_steps;
+  const char *repeat = repeat_replay_command(execution);
+  process_set_repeat(repeat);
   Run *run = execution_start_run(execution, options, true);
-  return conclude(execution, run, run_replay(run, &schedule), repeat_replay_command(execution));
+  return conclude(execution, run, run_replay(run, &schedule), repeat);
 }
 
 ExitStatus run_command(Console *console, const Options *options) {

@@ -15,7 +15,8 @@ Runnable *runnable_create(const char *text, MonitorLevel level) {
     pipeline_report(runnable->pipeline);
   cr_assert_not_null(program, "%s", text);
   collector_start();
-  runnable->executable = (Executable){program, level, image_create(program, level), NULL};
+  runnable->executable =
+      (Executable){.program = program, .level = level, .image = image_create(program, level)};
   return runnable;
 }
 
