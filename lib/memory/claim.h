@@ -3,6 +3,10 @@
 //
 // A claim has the shape of its assertion. A conditional is the claim of its live arm, and `pure`, `inv`
 // and `observed` are CLAIM_EMPTY, which is also what a holding is once it has been used up.
+//
+// There are two exceptions, where the image `saves_claims`. A points-to stands for an existential around it
+// whose witness is its value. And in a run, which has no other use for it, a write changes the points-to that
+// it uses up into the one that it gives.
 #pragma once
 
 #include "memory/heap.h"

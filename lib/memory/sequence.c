@@ -10,6 +10,9 @@
 // Work of about this size is cheaper than a copy of even a short sequence.
 #define SLACK 16
 
+// A buffer that has had this many updates allocates its versions and windows in batches.
+#define BUSY_UPDATES 256
+
 typedef struct {
   Value *items; // `items[0]` is at position `base`.
   ptrdiff_t base;
@@ -17,6 +20,8 @@ typedef struct {
   ptrdiff_t low; // The positions in use, `high` exclusive.
   ptrdiff_t high;
   size_t updates;
+  void *spare_versions; // Lists from `collector_allocate_many`, once it is updated often.
+  void *spare_windows;
 } Buffer;
 
 typedef struct Version {
@@ -50,8 +55,17 @@ static Sequence fresh_window(size_t length) {
   return (Sequence){{.kind = OBJECT_SEQUENCE}, buffer, collector_allocate(sizeof(Version)), 0, length};
 }
 
-static Value box_window(Sequence window) {
-  Sequence *sequence = collector_allocate(sizeof *sequence);
+static inline void *allocate_for(const Buffer *buffer, void **spares, size_t size) {
+  if (buffer->updates < BUSY_UPDATES)
+    return collector_allocate(size);
+  void **spare = *spares ? *spares : collector_allocate_many(size);
+  *spares = *spare;
+  *spare = NULL;
+  return spare;
+}
+
+static inline Value box_window(Sequence window) {
+  Sequence *sequence = allocate_for(window.buffer, &window.buffer->spare_windows, sizeof *sequence);
   *sequence = window;
   return value_of_object(sequence);
 }
@@ -96,7 +110,8 @@ static Value window_get(Sequence *window, size_t index) {
 }
 
 // Moves the window to a version that has `element` at `position`, unless that would take a copy.
-static bool advance(Sequence *window, ptrdiff_t position, Value element) {
+static inline __attribute__((always_inline)) bool advance(Sequence *window, ptrdiff_t position,
+                                                          Value element) {
   if (value_is_true(value_equal(element_at(window, position), element)))
     return true;
   Version *version = window->version;
@@ -113,7 +128,8 @@ static bool advance(Sequence *window, ptrdiff_t position, Value element) {
     return false;
   window->buffer->updates++;
   Value *item = buffer_at(window->buffer, position);
-  *version = (Version){collector_allocate(sizeof(Version)), position, *item};
+  Version *newer = allocate_for(window->buffer, &window->buffer->spare_versions, sizeof *newer);
+  *version = (Version){newer, position, *item};
   *item = element;
   window->version = version->newer;
   return true;
@@ -224,7 +240,10 @@ size_t sequence_length(Value sequence) {
 }
 
 Value sequence_get(Value sequence, size_t index) {
-  return window_get(value_object(sequence), index);
+  Sequence *window = value_object(sequence);
+  if (window->version->newer)
+    return window_get(window, index);
+  return *buffer_at(window->buffer, window->start + (ptrdiff_t)index);
 }
 
 Value sequence_update(Value sequence, size_t index, Value element) {

@@ -136,7 +136,7 @@ static bool write_fractional(Act *act, Value value) {
     return false;
   store(act->runner, act->action, cell, 0, value);
   if (act->claim)
-    act->outputs[0] = claim_like(act, act->operands[0], value);
+    act->outputs[0] = claim_after_write(act->runner, act->claim, value);
   return true;
 }
 

@@ -11,9 +11,10 @@ typedef struct {
 } Allowance;
 
 static Allowance allowance_for(BudgetKind kind, MonitorLevel level) {
-  int64_t rounds = kind == BUDGET_GOAL && level != MONITOR_FULL ? 50 * 1000 : 4 * 1000 * 1000;
-  int64_t income = level == MONITOR_FULL ? 1000 : kind == BUDGET_GOAL ? 1 : 64;
-  return (Allowance){rounds * WORK_OF_ROUND, income * WORK_OF_ROUND};
+  if (kind == BUDGET_GOAL && level != MONITOR_FULL)
+    return (Allowance){(int64_t)50 * 1000 * WORK_OF_ROUND, WORK_OF_ROUND / 8};
+  return (Allowance){(int64_t)4 * 1000 * 1000 * WORK_OF_ROUND,
+                     (level == MONITOR_FULL ? 1000 : 64) * (int64_t)WORK_OF_ROUND};
 }
 
 #define EXACT_WORK ((int64_t)50 * 1000 * 1000 * WORK_OF_ROUND)

@@ -97,7 +97,7 @@ typedef enum {
   OP_ENTER_TRUSTED, // Gives up the claim `a`.
   OP_LEAVE_TRUSTED, // Judges what was done since, and gives a claim of the slprop `a`.
   OP_ABANDON,       // Ghost code is skipped, since its condition is unknown.
-  OP_GHOST_TICK,    // Bounds ghost code whose termination was not proved.
+  OP_GHOST_TICK,    // Bounds ghost code, which takes no steps.
   OP_UNREACHABLE,
 } Opcode;
 
@@ -240,7 +240,8 @@ struct Image {
   bool may_fail;      // Not everything was proved.
   bool keeps_slprops; // Values of that type exist, for the monitor to look for.
   bool has_pcm_cells;
-  Values constants; // Keeps them alive.
+  bool saves_claims; // Claims are abridged and reused (see claim.h), so that most steps allocate nothing.
+  Values constants;  // Keeps them alive.
   Map instances;
   Map codes;
   Map opened;

@@ -63,7 +63,7 @@ static void emit_tick(Place place) {
   if (is_interruptible(place))
     emit_scheduling_point(compiler, OP_TICK, NO_OPERAND,
                           (NextStep){.kind = NEXT_SILENT, .name = "no action"});
-  else if (place.mode != MODE_CONCRETE && compiler->image->may_fail)
+  else if (place.mode != MODE_CONCRETE)
     emit_instruction(compiler, OP_GHOST_TICK, NO_OPERAND, NO_OPERAND, NO_OPERAND);
 }
 

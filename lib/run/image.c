@@ -13,7 +13,8 @@ Image *image_create(const Program *program, MonitorLevel level) {
                    .level = level,
                    .may_fail = may_fail,
                    .keeps_slprops = is_monitored && (may_fail || program->reorders_stars),
-                   .has_pcm_cells = is_monitored && program_has_pcm_cells(program)};
+                   .has_pcm_cells = is_monitored && program_has_pcm_cells(program),
+                   .saves_claims = level == MONITOR_FRAME && !may_fail && !program->reorders_stars};
   return image;
 }
 

@@ -106,7 +106,17 @@ HOT Flow build_closure(Cursor *cursor) {
   return give(cursor, value_of_object(closure));
 }
 
+// Equal objects need not be the same word, and one state must not have two forms, so those are left out.
+HOT bool body_tells_witness(const Cursor *cursor) {
+  Value witness = get(cursor, cursor->at->list[CHOICE_MADE]);
+  const Claim *body = claim_as(get(cursor, cursor->at->list[CHOICE_BODY]), CLAIM_POINTS_TO);
+  return body && value_same(body->parts[POINTS_TO_VALUE], witness) && !value_is_object(witness);
+}
+
 HOT Flow build_claim(Cursor *cursor) {
+  if (cursor->at->variant == CLAIM_EXISTS && cursor->runner->machine.image->saves_claims &&
+      body_tells_witness(cursor))
+    return give(cursor, get(cursor, cursor->at->list[CHOICE_BODY]));
   Claim *claim = new_claim(cursor->runner, cursor->at->variant, cursor->at->count);
   get_list(cursor, claim->parts, cursor->at->count);
   return give(cursor, value_of_object(claim));
@@ -116,6 +126,9 @@ HOT Flow take_part(Cursor *cursor) {
   const Claim *claim = claim_as(first(cursor), cursor->at->variant);
   if (claim && cursor->at->index < claim->object.count)
     return give(cursor, claim->parts[cursor->at->index]);
+  claim = claim_as(first(cursor), CLAIM_POINTS_TO);
+  if (claim && cursor->at->variant == CLAIM_EXISTS && cursor->runner->machine.image->saves_claims)
+    return give(cursor, cursor->at->index == CHOICE_MADE ? claim->parts[POINTS_TO_VALUE] : first(cursor));
   return unless_failed(take_odd_part(cursor->runner, saved(cursor)));
 }
 
@@ -383,7 +396,7 @@ HOT Flow write_ref(Cursor *cursor) {
     if (!is_current(claim, cell) || !value_same(claim->parts[POINTS_TO_SHARE], VALUE_ONE) ||
         !value_same(cell->ledger, VALUE_ONE))
       return act(cursor);
-    give_claim(cursor, new_points_to(runner, address, VALUE_ONE, value));
+    give_claim(cursor, claim_after_write(runner, claim, value));
   }
   cell->value = value;
   return FLOW_NEXT;

@@ -56,6 +56,7 @@ MachineStatus machine_start(Machine *machine) {
   machine->root = runner->thread = root;
   machine->thread_count = 1;
   machine->status = MACHINE_RUNNING;
+  runner->reuses_claims = machine->image->saves_claims;
   runner->quiet = QUIET_ROUNDS;
   runner->fuel = WORK_PER_STEP;
   runner->is_watching = machine->hooks.change || machine->hooks.use;
@@ -103,6 +104,14 @@ NextStep thread_next_step(const Thread *thread) {
   return next;
 }
 
+void thread_note_needs(Thread *thread) {
+  const Activation *top = thread->top;
+  const Instruction *step = top->at;
+  thread->needs = (ThreadNeeds){.activation_size = sizeof *top + top->code->slot_count * sizeof(Value),
+                                .address = operand_value(top, step->a),
+                                .claim = operand_value(top, step[1].c)};
+}
+
 Activation *activation_create(Machine *machine, const Code *code, Activation *caller) {
   return new_activation(runner_of(machine), code, caller);
 }
@@ -122,6 +131,7 @@ static void recount(Runner *runner, Thread *thread) {
 MachineStatus machine_resume(Machine *machine, Thread *root) {
   Runner *runner = runner_of(machine);
   reset(runner);
+  runner->reuses_claims = false;
   machine->root = root;
   Threads *stack = &runner->pending;
   LIST_PUSH(*stack, root);

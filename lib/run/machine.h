@@ -46,6 +46,9 @@ typedef struct {
 
 NextStep thread_next_step(const Thread *thread);
 
+// Brings the `needs` of a runnable thread up to date.
+void thread_note_needs(Thread *thread);
+
 // Where a thread is in the user's own code: its innermost place that is not in the library, looking through
 // its parents if need be.
 Span thread_user_span(const Thread *thread);

@@ -48,11 +48,12 @@ enum {
 
 typedef struct {
   Machine machine;
-  Thread *thread;   // That is running.
-  uint64_t stop_at; // It waits at its next scheduling point once `steps` reaches this.
-  int64_t quiet;    // Rounds left before a silent step.
-  int64_t fuel;     // Work left in the budget or, without one, before the next step is counted.
-  bool is_watching; // Writes have to be reported or logged.
+  Thread *thread;     // That is running.
+  uint64_t stop_at;   // It waits at its next scheduling point once `steps` reaches this.
+  int64_t quiet;      // Rounds left before a silent step.
+  int64_t fuel;       // Work left in the budget or, without one, before the next step is counted.
+  bool is_watching;   // Writes have to be reported or logged.
+  bool reuses_claims; // Never in a restored state, whose claims other states share.
 
   // Ghost code was skipped, so ghost state may be stale. What was proved is then believed.
   bool is_blind;
@@ -111,6 +112,14 @@ static inline Value new_points_to(Runner *runner, Value address, Value share, Va
   claim->parts[POINTS_TO_ADDRESS] = address;
   claim->parts[POINTS_TO_SHARE] = share;
   claim->parts[POINTS_TO_VALUE] = value;
+  return value_of_object(claim);
+}
+
+// The claim that takes the place of `claim`, which a write of `value` has used up.
+static inline Value claim_after_write(Runner *runner, const Claim *claim, Value value) {
+  if (!runner->reuses_claims)
+    return new_points_to(runner, claim->parts[POINTS_TO_ADDRESS], claim->parts[POINTS_TO_SHARE], value);
+  ((Claim *)claim)->parts[POINTS_TO_VALUE] = value;
   return value_of_object(claim);
 }
 

@@ -48,10 +48,18 @@ typedef enum {
   THREAD_FINISHED, // It has no stack: what it made is already in its parent's activation.
 } ThreadStatus;
 
+// The memory that a thread's next step is likely to touch, so that it can be fetched ahead. Only a hint.
+typedef struct {
+  size_t activation_size;
+  Value address;
+  Value claim;
+} ThreadNeeds;
+
 // A branch of a Par starts with a copy of its parent's activation, so threads share no slots.
 typedef struct Thread {
   ThreadStatus status;
   Activation *top;
+  ThreadNeeds needs;
   struct Thread *parent;
   struct Thread **children;
   uint32_t child_count;

@@ -9,8 +9,15 @@ typedef struct {
   uint64_t state;
 } Random;
 
+#define RANDOM_STRIDE 0x9e3779b97f4a7c15
+
+// The generator as it will be after `count` numbers.
+static inline Random random_skip(Random random, uint64_t count) {
+  return (Random){random.state + count * RANDOM_STRIDE};
+}
+
 static inline uint64_t random_next(Random *random) {
-  uint64_t bits = random->state += 0x9e3779b97f4a7c15;
+  uint64_t bits = random->state += RANDOM_STRIDE;
   bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9;
   bits = (bits ^ bits >> 27) * 0x94d049bb133111eb;
   return bits ^ bits >> 31;

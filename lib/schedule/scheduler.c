@@ -1,30 +1,58 @@
 // What the schedulers share, and the uniform one.
 #include "schedule/scheduler.h"
 
+#include "run/machine.h"
+
 // With more threads than this, their stacks no longer all fit in the processor's nearest cache.
 #define CROWD_SIZE 128
 #define CACHE_LINE_SIZE 64
-#define LINES_PREFETCHED 6
+#define MOST_BYTES_PREFETCHED 512
 
-// The generator tells which threads will probably come next, so their memory is asked for in good time: a
-// thread some steps ahead, and the activation of one that was asked for before.
-// GCC would drop a call of this, as it has no effect.
-static inline __attribute__((always_inline)) void prefetch_coming(Random random, const Threads *runnable) {
-  random_next(&random);
-  random_next(&random);
-  const char *activation = (const char *)runnable->items[random_below(&random, runnable->count)]->top;
-  for (size_t line = 0; line < LINES_PREFETCHED; line++)
-    __builtin_prefetch((const void *)((uintptr_t)activation + line * CACHE_LINE_SIZE));
-  random_next(&random);
-  __builtin_prefetch(runnable->items[random_below(&random, runnable->count)]);
+// How many steps ahead a thread is asked for, and then what it needs.
+#define THREAD_LEAD 12
+#define NEEDS_LEAD 6
+
+static Thread *coming_thread(const Scheduler *scheduler, uint64_t lead) {
+  const Threads *runnable = &scheduler->machine->runnable;
+  Random random = random_skip(scheduler->random, lead);
+  return runnable->items[random_below(&random, runnable->count)];
+}
+
+// GCC would drop a call of this or the next, as they have no effect.
+static inline __attribute__((always_inline)) void prefetch_object(uintptr_t start, size_t size) {
+  for (uintptr_t line = start - start % CACHE_LINE_SIZE; line < start + size; line += CACHE_LINE_SIZE)
+    __builtin_prefetch((const void *)line);
+}
+
+// The generator tells which threads will probably come next, so their memory is asked for in good time.
+static inline __attribute__((always_inline)) void prefetch_coming(const Scheduler *scheduler) {
+  const Thread *later = coming_thread(scheduler, THREAD_LEAD);
+  __builtin_prefetch(later);
+  __builtin_prefetch(&later->needs.claim);
+  const Thread *sooner = coming_thread(scheduler, NEEDS_LEAD);
+  ThreadNeeds needs = sooner->needs;
+  prefetch_object((uintptr_t)sooner->top, needs.activation_size < MOST_BYTES_PREFETCHED
+                                              ? needs.activation_size
+                                              : MOST_BYTES_PREFETCHED);
+  if (value_is_object(needs.address)) {
+    __builtin_prefetch(value_object(needs.address));
+    __builtin_prefetch((const void *)(uintptr_t)(needs.address.bits + offsetof(Cell, ledger)));
+  }
+  if (value_is_object(needs.claim)) {
+    __builtin_prefetch(value_object(needs.claim));
+    __builtin_prefetch((const void *)(uintptr_t)(needs.claim.bits + offsetof(Claim, parts[POINTS_TO_VALUE])));
+  }
 }
 
 static Choice choose_uniformly(Scheduler *scheduler) {
   const Threads *runnable = &scheduler->machine->runnable;
   if (runnable->count == 1)
     return (Choice){runnable->items[0], UINT64_MAX};
-  if (runnable->count > CROWD_SIZE)
-    prefetch_coming(scheduler->random, runnable);
+  if (runnable->count > CROWD_SIZE) {
+    if (scheduler->chosen && scheduler->chosen->status == THREAD_RUNNABLE)
+      thread_note_needs(scheduler->chosen);
+    prefetch_coming(scheduler);
+  }
   return (Choice){runnable->items[random_below(&scheduler->random, runnable->count)], 1};
 }
 
