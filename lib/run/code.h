@@ -86,13 +86,18 @@ typedef enum {
   OP_FOREIGN, // Calls the running procedure's C function on `list`.
 
   // The monitor.
-  OP_GOAL,    // `a` holds, as `step` says. `list` has the values of the variables worth showing.
-  OP_REQUIRE, // Fails if `a` is the same word as `b`, except in ghost evaluation.
-  OP_CONFIRM, // The claim `a`, if held, is a points-to of the address, share and value in `list`.
-  OP_SPLIT,   // The share `b` of the claim `a`, and the rest in `second`.
-  OP_GATHER,  // The claims `a` and `b` as one.
-  OP_DROP,    // The claim `a`.
-  OP_ASSUME,  // A claim of the slprop `a`, found in the heap.
+  OP_GOAL,            // `a` holds, as `step` says. `list` has the values of the variables worth showing.
+  OP_GOAL_EQUAL,      // The commonest proved goals, with their comparisons: `a == b`,
+  OP_GOAL_LESS,       // `a < b`,
+  OP_GOAL_LESS_EQUAL, // `a <= b`,
+  OP_GOAL_BELOW,      // `a <= b && b < c`,
+  OP_GOAL_WITHIN,     // and `a <= b && b <= c`.
+  OP_REQUIRE,         // Fails if `a` is the same word as `b`, except in ghost evaluation.
+  OP_CONFIRM,         // The claim `a`, if held, is a points-to of the address, share and value in `list`.
+  OP_SPLIT,           // The share `b` of the claim `a`, and the rest in `second`.
+  OP_GATHER,          // The claims `a` and `b` as one.
+  OP_DROP,            // The claim `a`.
+  OP_ASSUME,          // A claim of the slprop `a`, found in the heap.
   OP_ATTEMPT, // The same from the claims in `list`, and the rest in `second`; `variant` if it only looks.
   OP_ENTER_TRUSTED, // Gives up the claim `a`.
   OP_LEAVE_TRUSTED, // Judges what was done since, and gives a claim of the slprop `a`.

@@ -429,11 +429,15 @@ HOT Flow check(Cursor *cursor) {
   return unless_failed(monitor_check(cursor->runner, saved(cursor)));
 }
 
-HOT Flow check_goal(Cursor *cursor) {
-  if (!value_is_true(first(cursor)))
-    return check(cursor);
+HOT Flow check_goal(Cursor *cursor, Value holds) {
+  if (!value_is_true(holds))
+    return unless_failed(monitor_check_goal(cursor->runner, saved(cursor), holds));
   cursor->runner->machine.stats.goals_checked++;
   return FLOW_NEXT;
+}
+
+HOT Flow check_range(Cursor *cursor, Value is_under_end) {
+  return check_goal(cursor, value_and(value_less_equal(first(cursor), second(cursor)), is_under_end));
 }
 
 HOT Flow execute(Cursor *cursor) {
@@ -550,7 +554,17 @@ HOT Flow execute(Cursor *cursor) {
   case OP_FOREIGN:
     return unless_failed(runner_call_foreign(runner, saved(cursor)));
   case OP_GOAL:
-    return check_goal(cursor);
+    return check_goal(cursor, first(cursor));
+  case OP_GOAL_EQUAL:
+    return check_goal(cursor, value_equal(first(cursor), second(cursor)));
+  case OP_GOAL_LESS:
+    return check_goal(cursor, value_less(first(cursor), second(cursor)));
+  case OP_GOAL_LESS_EQUAL:
+    return check_goal(cursor, value_less_equal(first(cursor), second(cursor)));
+  case OP_GOAL_BELOW:
+    return check_range(cursor, value_less(second(cursor), third(cursor)));
+  case OP_GOAL_WITHIN:
+    return check_range(cursor, value_less_equal(second(cursor), third(cursor)));
   case OP_REQUIRE:
     return value_same(first(cursor), second(cursor)) ? check(cursor) : FLOW_NEXT;
   case OP_ARRANGE:

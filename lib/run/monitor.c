@@ -50,7 +50,7 @@ static void note_variables(Runner *runner, const Activation *activation, Term *g
   }
 }
 
-static bool check_goal(Runner *runner, const Activation *activation, Value holds) {
+bool monitor_check_goal(Runner *runner, const Activation *activation, Value holds) {
   const Step *step = activation->at->step;
   bool is_refuted = step->is_unproved && value_is_false(holds) && runner->trusted_depth == 0;
   if (monitor_tolerates(runner, holds) && !is_refuted)
@@ -177,8 +177,6 @@ bool monitor_check(Runner *runner, Activation *activation) {
   Value second = operand_value(activation, at->b);
   Value *result = &activation->slots[at->result];
   switch (at->opcode) {
-  case OP_GOAL:
-    return check_goal(runner, activation, first);
   case OP_REQUIRE:
     return runner->budget.depth > 0 || runner_fail(runner, FAILURE_ASSERTION, NULL, "%s", at->site->text);
   case OP_ARRANGE:

@@ -1,6 +1,14 @@
 // Local rewrites. Within a run of instructions that has no label, copies are looked through, and taking a
-// claim apart cancels against building it.
+// claim apart cancels against building it. Goals take in their comparisons, and ghost code does not compute
+// again what has been computed.
 #include "run/compiler.h"
+
+#include <string.h>
+
+// How far back an instruction looks for one that does the same.
+enum {
+  LOOKBACK = 32
+};
 
 typedef struct {
   Instruction *instructions;
@@ -88,12 +96,117 @@ static void look_through_copies(const Run *run, Instruction *instruction) {
     instruction->list[index] = original(run, instruction->list[index]);
 }
 
+static bool operands_are_unchanged(const Run *run, const Instruction *instruction) {
+  for (size_t index = 0; index < ARRAY_LENGTH(instruction->operands); index++)
+    if (!is_unchanged_since(run, instruction->operands[index], instruction))
+      return false;
+  return true;
+}
+
+// A definition that would give the same value here.
+static const Instruction *current_definition(const Run *run, Operand operand, Opcode opcode) {
+  const Instruction *instruction = definition(run, operand, opcode);
+  return instruction && operands_are_unchanged(run, instruction) ? instruction : NULL;
+}
+
+static void become_goal(Instruction *goal, Opcode opcode, const Instruction *comparison, Operand end) {
+  goal->opcode = opcode;
+  goal->a = comparison->a;
+  goal->b = comparison->b;
+  goal->c = end;
+}
+
+static void fuse_range(const Run *run, Instruction *goal, const Instruction *both) {
+  const Instruction *lower = current_definition(run, both->a, OP_LESS_EQUAL);
+  const Instruction *strict = current_definition(run, both->b, OP_LESS);
+  const Instruction *upper = strict ? strict : current_definition(run, both->b, OP_LESS_EQUAL);
+  if (lower && upper && lower->b == upper->a)
+    become_goal(goal, strict ? OP_GOAL_BELOW : OP_GOAL_WITHIN, lower, upper->b);
+}
+
+static void fuse_goal(const Run *run, Instruction *goal) {
+  const Instruction *source = NULL;
+  if ((source = current_definition(run, goal->a, OP_EQUAL)))
+    become_goal(goal, OP_GOAL_EQUAL, source, NO_OPERAND);
+  else if ((source = current_definition(run, goal->a, OP_LESS)))
+    become_goal(goal, OP_GOAL_LESS, source, NO_OPERAND);
+  else if ((source = current_definition(run, goal->a, OP_LESS_EQUAL)))
+    become_goal(goal, OP_GOAL_LESS_EQUAL, source, NO_OPERAND);
+  else if ((source = current_definition(run, goal->a, OP_AND)))
+    fuse_range(run, goal, source);
+}
+
+static const Instruction *lookback_start(const Run *run, const Instruction *instruction) {
+  size_t position = (size_t)(instruction - run->instructions);
+  return &run->instructions[position > run->start + LOOKBACK ? position - LOOKBACK : run->start];
+}
+
+// The nearest earlier instruction that did the same with the same values, or NULL.
+static const Instruction *find_repeated(const Run *run, const Instruction *instruction) {
+  bool calls = instruction->opcode == OP_BINARY;
+  for (const Instruction *earlier = instruction; earlier > lookback_start(run, instruction);) {
+    earlier--;
+    if (earlier->opcode == instruction->opcode && (!calls || earlier->binary == instruction->binary) &&
+        memcmp(earlier->operands, instruction->operands, sizeof earlier->operands) == 0 &&
+        operands_are_unchanged(run, earlier))
+      return earlier;
+  }
+  return NULL;
+}
+
+static bool is_of_kind(const Compiler *compiler, Operand operand, SlotKind kind) {
+  return operand >= 0 && compiler->slots.items[operand].kind == kind;
+}
+
+// A read is held against the ghost value that the proof has for it, and may stand for that from then on.
+static Operand confirmed_as(const Compiler *compiler, const Run *run, const Instruction *user,
+                            Operand operand) {
+  for (const Instruction *goal = lookback_start(run, user); goal < user; goal++)
+    if (goal->opcode == OP_GOAL_EQUAL && goal->b == operand && is_of_kind(compiler, goal->a, SLOT_CONCRETE) &&
+        !is_of_kind(compiler, operand, SLOT_CONCRETE) && operand >= 0 && operands_are_unchanged(run, goal))
+      return goal->a;
+  return operand;
+}
+
+static bool is_arithmetic(Opcode opcode) {
+  return opcode == OP_ADD || opcode == OP_SUBTRACT || opcode == OP_MULTIPLY || opcode == OP_DIVIDE ||
+         opcode == OP_REMAINDER;
+}
+
+static void reuse_result(const Compiler *compiler, const Run *run, Instruction *instruction) {
+  Instruction wanted = *instruction;
+  if (is_arithmetic(instruction->opcode)) {
+    instruction->a = confirmed_as(compiler, run, instruction, instruction->a);
+    instruction->b = confirmed_as(compiler, run, instruction, instruction->b);
+  }
+  const Instruction *earlier = find_repeated(run, instruction);
+  *instruction = wanted;
+  if (earlier && run->written_at[earlier->result] == (size_t)(earlier - run->instructions) + 1)
+    become_move(instruction, earlier->result);
+}
+
+static bool is_fused_goal(Opcode opcode) {
+  return opcode >= OP_GOAL_EQUAL && opcode <= OP_GOAL_WITHIN;
+}
+
+static void simplify_monitoring(const Compiler *compiler, const Run *run, Instruction *instruction) {
+  if (instruction->opcode == OP_GOAL && !instruction->step->is_unproved)
+    fuse_goal(run, instruction);
+  if (is_fused_goal(instruction->opcode) && find_repeated(run, instruction))
+    become_move(instruction, NO_OPERAND);
+  else if ((is_arithmetic(instruction->opcode) || instruction->opcode == OP_BINARY) &&
+           is_of_kind(compiler, instruction->result, SLOT_GHOST))
+    reuse_result(compiler, run, instruction);
+}
+
 void propagate_copies(Compiler *compiler) {
   Run run = {compiler->instructions.items, ARENA_ARRAY(compiler->arena, size_t, compiler->slots.count), 0};
   for (size_t position = 0; position < compiler->instructions.count; position++) {
     Instruction *instruction = &run.instructions[position];
     Opcode opcode = instruction->opcode;
     look_through_copies(&run, instruction);
+    if (compiler_is_monitored(compiler))
+      simplify_monitoring(compiler, &run, instruction);
     if (opcode == OP_PART)
       cancel_part(&run, instruction);
     else if (opcode == OP_CLAIM)

@@ -171,8 +171,11 @@ bool runner_call_foreign(Runner *runner, Activation *activation);
 
 // monitor.c
 
-// Runs one of the monitor's instructions, from OP_GOAL on.
+// Runs one of the monitor's instructions, from OP_REQUIRE on.
 bool monitor_check(Runner *runner, Activation *activation);
+
+// Runs one of the goals, whose term has this value.
+bool monitor_check_goal(Runner *runner, const Activation *activation, Value holds);
 
 // Counts a check that the proof vouches for, and says whether the run can go on. It records no failure.
 bool monitor_tolerates(Runner *runner, Value holds);

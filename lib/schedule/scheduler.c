@@ -8,14 +8,16 @@
 #define CACHE_LINE_SIZE 64
 #define MOST_BYTES_PREFETCHED 512
 
-// How many steps ahead a thread is asked for, and then what it needs.
+// How many steps ahead the place of a thread in the list is asked for, then the thread, and then what it
+// needs.
+#define PLACE_LEAD 18
 #define THREAD_LEAD 12
 #define NEEDS_LEAD 6
 
-static Thread *coming_thread(const Scheduler *scheduler, uint64_t lead) {
+static Thread *const *coming_thread(const Scheduler *scheduler, uint64_t lead) {
   const Threads *runnable = &scheduler->machine->runnable;
   Random random = random_skip(scheduler->random, lead);
-  return runnable->items[random_below(&random, runnable->count)];
+  return &runnable->items[random_below(&random, runnable->count)];
 }
 
 // GCC would drop a call of this or the next, as they have no effect.
@@ -26,10 +28,11 @@ static inline __attribute__((always_inline)) void prefetch_object(uintptr_t star
 
 // The generator tells which threads will probably come next, so their memory is asked for in good time.
 static inline __attribute__((always_inline)) void prefetch_coming(const Scheduler *scheduler) {
-  const Thread *later = coming_thread(scheduler, THREAD_LEAD);
+  __builtin_prefetch(coming_thread(scheduler, PLACE_LEAD));
+  const Thread *later = *coming_thread(scheduler, THREAD_LEAD);
   __builtin_prefetch(later);
   __builtin_prefetch(&later->needs.claim);
-  const Thread *sooner = coming_thread(scheduler, NEEDS_LEAD);
+  const Thread *sooner = *coming_thread(scheduler, NEEDS_LEAD);
   ThreadNeeds needs = sooner->needs;
   prefetch_object((uintptr_t)sooner->top, needs.activation_size < MOST_BYTES_PREFETCHED
                                               ? needs.activation_size

@@ -12,7 +12,7 @@
 #define LEAST_WORK 4096
 
 // The share of the run's steps that copying its state may take.
-#define STEPS_PER_COPY_WORK 16
+#define STEPS_PER_COPY_WORK 64
 #define LEAST_COPY_WORK (1 << 15)
 #define STEPS_PER_THREAD 16
 #define COPY_WORK_PER_THREAD 256
