@@ -7,8 +7,10 @@
 // The observer hears of progress at least this often, in steps.
 #define PROGRESS_INTERVAL (1 << 20)
 
-// The work allowed for telling a deadlock from a long run when the steps are used up.
+// The work allowed for telling a deadlock from a long run when the steps are used up. A short run gets less.
 #define LAST_SEARCH_WORK (1 << 21)
+#define SHORT_RUN_SEARCH_WORK (1 << 18)
+#define SHORT_RUN_STEPS 1024
 
 // An edited schedule may lead into a pure computation that the original never met, and that may be endless in
 // effect.
@@ -259,8 +261,9 @@ static bool twin_keeps_pace(const Run *run) {
 }
 
 static RunEnd end_at_step_limit(Run *run) {
+  uint64_t work = run->machine->steps < SHORT_RUN_STEPS ? SHORT_RUN_SEARCH_WORK : LAST_SEARCH_WORK;
   if (!is_running(run) || !run->executable->erased)
-    return end_by_search(run, LAST_SEARCH_WORK, RUN_AT_STEP_LIMIT);
+    return end_by_search(run, work, RUN_AT_STEP_LIMIT);
   bool is_deadlock = twin_deadlocks_by(run, UINT64_MAX) || end_at_step_limit(run->twin) == RUN_DEADLOCKED;
   return is_deadlock ? end_as_twin(run) : end_run(run, RUN_AT_STEP_LIMIT);
 }

@@ -9,6 +9,10 @@
 #define PRIVATE_STEPS 1024
 #define PRIVATE_STEPS_PER_WORD 4
 
+// A silent step counts for so many of those that only a large state affords one more, as a runaway recursion
+// must.
+#define STEPS_OF_SILENT_STEP 4096
+
 // A silent step, or one that is counted for pure computation, stands for many rounds of a loop.
 #define WORK_OF_LONG_STEP 64
 
@@ -170,13 +174,12 @@ static Thread *restore_threads(Stepper *stepper) {
   return VECTOR_LAST(stepper->path).thread;
 }
 
-static bool continues_privately(const Stepper *stepper, const Thread *thread) {
+static bool continues_privately(const Stepper *stepper, const Thread *thread, uint64_t patience) {
   if (!stepper->options.reduces || stepper->machine->status != MACHINE_RUNNING ||
       thread->status != THREAD_RUNNABLE)
     return false;
   NextStep next = thread_next_step(thread);
-  // A silent step stands for a long computation already.
-  return !next.is_shared && next.kind != NEXT_SILENT;
+  return !next.is_shared && (next.kind != NEXT_SILENT || patience >= STEPS_OF_SILENT_STEP);
 }
 
 static void run_thread(Stepper *stepper, Thread *thread, uint64_t patience) {
@@ -191,8 +194,10 @@ static void run_thread(Stepper *stepper, Thread *thread, uint64_t patience) {
     machine->step_limit = affordable < stepper->step_limit ? affordable : stepper->step_limit;
     machine_run(machine, thread, 1);
     values->work += 1 + (machine->steps - before - !is_silent) * WORK_OF_LONG_STEP;
+    if (is_silent && patience >= STEPS_OF_SILENT_STEP)
+      patience -= STEPS_OF_SILENT_STEP;
   } while (machine->steps < patience && !value_store_is_exhausted(values) &&
-           continues_privately(stepper, thread));
+           continues_privately(stepper, thread, patience));
 }
 
 // The depth of the smallest tree that holds all that the transition changed.

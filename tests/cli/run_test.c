@@ -115,6 +115,48 @@ Test(run, a_deadlock_is_found_soon_though_its_threads_allocate) {
   cr_expect_lt(strtol(after(ending.err, "error[deadlock]: after step "), NULL, 10), 100000);
 }
 
+Test(run, a_deadlock_that_ghost_state_hides_is_the_same_at_every_level_and_replays) {
+  const char *path = "tests/programs/search/halving_spin.stl";
+  const char *saved = scratch_path(scratch, "saved");
+  const char *erased = error_line(STEELC(scratch, "run", "--monitor", "off", path));
+  cr_expect_str_eq(error_line(STEELC(scratch, "run", "--monitor", "full", path)), erased);
+  cr_expect_str_eq(error_line(STEELC(scratch, "run", "--save-schedule", saved, path)), erased);
+  expect_ending(STEELC(scratch, "run", "--replay", saved, path), 3, "error[deadlock]");
+  expect_ending(STEELC(scratch, "run", "--max-steps", "20", path), 3, "error[deadlock]");
+}
+
+Test(run, a_search_ends_though_ghost_state_counts_the_polls) {
+  const char *path = scratch_write(scratch, "test.stl",
+                                   "import lock;\n"
+                                   "fn main() {\n"
+                                   "  let polls = ghost_alloc(0);\n"
+                                   "  let flag = alloc(false);\n"
+                                   "  let l = new_lock(flag |-> _ ** polls |-> _);\n"
+                                   "  par(\n"
+                                   "    { while true { acquire(l); polls := !polls + 1; let up = !flag; "
+                                   "release(l); if up { break; } } },\n"
+                                   "    { acquire(l); flag := true; release(l); });\n"
+                                   "  print(1);\n"
+                                   "}\n");
+  Ending ending = STEELC(scratch, "explore", "--outcomes", "--max-states", "1000", path);
+  expect_ending(ending, 0, "the monitor stopped after 1000 ");
+  cr_expect_str_eq(ending.out, "1\n");
+}
+
+Test(run, every_kind_of_failure_repeats_and_replays) {
+  static const char *const programs[][2] = {{"frame_of_thread", "error[frame]"},
+                                            {"unchecked_null", "error[ownership]"},
+                                            {"postcondition", "error[assertion]"},
+                                            {"unchecked_preorder", "error[evolves]"}};
+  const char *saved = scratch_path(scratch, "saved");
+  for (size_t index = 0; index < ARRAY_LENGTH(programs); index++) {
+    const char *path = arena_format(scratch.arena, "tests/programs/monitor/%s.stl", programs[index][0]);
+    expect_repeat(STEELC(scratch, "run", "--unchecked", "--seeds", "0..99", path));
+    expect_ending(STEELC(scratch, "explore", "--unchecked", "--save-schedule", saved, path), 3, "saved: ");
+    expect_ending(STEELC(scratch, "run", "--unchecked", "--replay", saved, path), 3, programs[index][1]);
+  }
+}
+
 Test(run, a_trace_shows_steps_and_changes_and_keeps_the_schedule) {
   const char *path = scratch_write(scratch, "test.stl", "fn main() {\n  let r = alloc(1);\n  r := 2;\n}\n");
   Ending ending = STEELC(scratch, "run", "--trace", path);

@@ -132,7 +132,8 @@ static const char *interpret(Logic *logic, Term *term, bool uses_variables) {
       .body = &body};
   Program program = {.logic = logic, .main = &main};
   VECTOR_PUSH(logic_arena(logic), program.procedures, &main);
-  Executable executable = {&program, MONITOR_FRAME, image_create(&program, MONITOR_FRAME), NULL};
+  Executable executable = {
+      .program = &program, .level = MONITOR_FRAME, .image = image_create(&program, MONITOR_FRAME)};
   Text value = {.arena = logic_arena(logic)};
   Run *run = run_create(
       &executable, (RunOptions){UINT64_MAX, UINT64_MAX, {.context = &value, .print = collect_value}, NULL});

@@ -156,7 +156,8 @@ static void compare_searches(Comparison *comparison) {
 void try_executions(Trial *trial, Subject subject, const Program *program, const Sources *sources) {
   Comparison comparison = {.trial = trial, .subject = subject, .arena = arena_create(), .sources = sources};
   for (MonitorLevel level = MONITOR_OFF; level <= MONITOR_FULL; level++)
-    comparison.levels[level] = (Executable){program, level, image_create(program, level), NULL};
+    comparison.levels[level] =
+        (Executable){.program = program, .level = level, .image = image_create(program, level)};
   compare_searches(&comparison);
   for (SchedulerKind scheduler = SCHEDULER_UNIFORM; scheduler <= SCHEDULER_PCT; scheduler++)
     compare_runs(&comparison, scheduler);
