@@ -23,7 +23,7 @@
 
 // Once that is complete, the main one is given up when it has done this much work and has this many times the
 // states.
-#define MONITORED_WORK (1 << 25)
+#define MONITORED_WORK (1 << 24)
 #define GHOST_STATE_FACTOR 16
 
 #define NO_OUTPUT 0
@@ -48,6 +48,7 @@ typedef struct {
   Snapshot erased_start;
   SearchResult erased;         // The latest, which has no states before the first.
   uint64_t next_erased_search; // In work.
+  bool has_yielded;
 } Search;
 
 static State state_numbered(const Search *search, uint32_t number) {
@@ -193,7 +194,8 @@ static SearchVerdict search_all(Search *search) {
   size_t next_deadlock_check = search->options.stops_at_progress ? SIZE_MAX : FIRST_DEADLOCK_CHECK;
   SearchVerdict verdict = SEARCH_COMPLETE;
   while (verdict == SEARCH_COMPLETE && search->graph.ends.count < search->parents.count) {
-    if (search->options.erased && yields_to_erased(search, values->work))
+    search->has_yielded = search->options.erased && yields_to_erased(search, values->work);
+    if (search->has_yielded)
       return SEARCH_STATE_LIMIT;
     verdict = expand(search);
     if (verdict == SEARCH_FAILURE || verdict == SEARCH_PROGRESS)
@@ -275,7 +277,8 @@ SearchResult explore(Arena *arena, Stepper *stepper, Snapshot start, SearchOptio
     return search.result;
   search_erased(&search, snapshot_store_values(stepper_store(stepper))->work / GHOST_STATE_FACTOR);
   search.erased.monitored_states = search.result.states;
-  return is_conclusive(&search.erased) ? search.erased : search.result;
+  // Reaching a limit is never a success.
+  return search.has_yielded || search.erased.verdict == SEARCH_DEADLOCK ? search.erased : search.result;
 }
 
 SearchResult explore_from_start(Arena *arena, Stepper *stepper, SearchOptions options) {

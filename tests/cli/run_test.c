@@ -138,8 +138,9 @@ Test(run, a_search_ends_though_ghost_state_counts_the_polls) {
                                    "    { acquire(l); flag := true; release(l); });\n"
                                    "  print(1);\n"
                                    "}\n");
-  Ending ending = STEELC(scratch, "explore", "--outcomes", "--max-states", "1000", path);
-  expect_ending(ending, 0, "the monitor stopped after 1000 ");
+  expect_ending(STEELC(scratch, "explore", "--max-states", "1000", path), 4, "not complete");
+  Ending ending = STEELC(scratch, "explore", "--outcomes", path);
+  expect_ending(ending, 0, "finished without ghost code");
   cr_expect_str_eq(ending.out, "1\n");
 }
 
