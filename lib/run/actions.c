@@ -69,7 +69,7 @@ static bool find_claim(Act *act, Value claim, Value address, const Claim **found
   if (*found && !value_is_false(value_equal((*found)->parts[POINTS_TO_ADDRESS], address)))
     return true;
   *found = NULL;
-  if (!claim_is_unknown(claim) && !runner->is_blind)
+  if (!claim_is_unknown(claim) && !runner->machine.is_blind)
     return runner_fail(runner, FAILURE_OWNERSHIP, act->cell, "this %s does not own %s",
                        action_name(act->action), show_cell(runner, act->cell));
   monitor_lose_track(runner);
@@ -79,7 +79,8 @@ static bool find_claim(Act *act, Value claim, Value address, const Claim **found
 static bool agrees_with_cell(Act *act) {
   Runner *runner = act->runner;
   const Cell *cell = act->cell;
-  if (!act->claim || cell->class->kind == CELL_ARRAY || cell->class->kind == CELL_PCM || runner->is_blind)
+  if (!act->claim || cell->class->kind == CELL_ARRAY || cell->class->kind == CELL_PCM ||
+      runner->machine.is_blind)
     return true;
   Value claimed = act->claim->parts[POINTS_TO_VALUE];
   return value_same(claimed, cell->value) || !value_is_false(value_equal(claimed, cell->value)) ||
@@ -380,7 +381,7 @@ static bool act_on_cell(Act *act) {
   Runner *runner = act->runner;
   act->cell = cell_of(act->operands[0]);
   if (value_is_unknown(act->operands[0]) && runner_is_monitored(runner)) {
-    runner->is_blind = true;
+    runner->machine.is_blind = true;
     monitor_lose_track(runner);
     return true;
   }
@@ -433,8 +434,8 @@ static bool act_open(Act *act) {
   Runner *runner = act->runner;
   Cell *invariant = cell_of(act->operands[0]);
   runner->machine.stats.invariants_opened++;
-  if (!invariant || (value_is_false(invariant->value) && runner->is_blind)) {
-    runner->is_blind = true;
+  if (!invariant || (value_is_false(invariant->value) && runner->machine.is_blind)) {
+    runner->machine.is_blind = true;
     monitor_lose_track(runner);
     return true;
   }

@@ -429,7 +429,7 @@ static Outcome conclude(Matcher *matcher, Search *search, Value found) {
   if (!supply->is_heap && matcher->is_lenient)
     search->rest = claim_make(CLAIM_STAR, (Value[]){search->rest, CLAIM_UNKNOWN}, 2);
   if (!supply->is_heap && !claim_collect(found, &leaves))
-    matcher->runner->is_blind = true;
+    matcher->runner->machine.is_blind = true;
   const Cell *overdrawn = supply_commit(supply, found, search->rest);
   if (!overdrawn)
     return OUTCOME_DONE;
@@ -439,7 +439,7 @@ static Outcome conclude(Matcher *matcher, Search *search, Value found) {
 }
 
 static bool search_supply(Runner *runner, Search *search, const Values *bag) {
-  Matcher matcher = {.source = {hole_for_argument}, .runner = runner, .is_lenient = runner->is_blind};
+  Matcher matcher = {.source = {hole_for_argument}, .runner = runner, .is_lenient = runner->machine.is_blind};
   matcher.supply =
       (Supply){.runner = runner, .arena = arena_create(), .trail = &matcher.trail, .is_heap = !bag};
   Value found = CLAIM_UNKNOWN;

@@ -11,7 +11,7 @@ bool monitor_tolerates(Runner *runner, Value holds) {
   MonitorStats *stats = &runner->machine.stats;
   if (runner->trusted_depth > 0)
     return true;
-  if (value_is_unknown(holds) || (value_is_false(holds) && runner->is_blind)) {
+  if (value_is_unknown(holds) || (value_is_false(holds) && runner->machine.is_blind)) {
     stats->goals_unevaluated++;
     return true;
   }
@@ -32,7 +32,7 @@ static bool fail_shape(Runner *runner) {
 bool take_odd_part(Runner *runner, Activation *activation) {
   const Instruction *at = activation->at;
   Value claim = operand_value(activation, at->a);
-  if (value_is_object(claim) && !runner->is_blind)
+  if (value_is_object(claim) && !runner->machine.is_blind)
     return fail_shape(runner);
   activation->slots[at->result] =
       value_same(claim, CLAIM_EMPTY) ? CLAIM_EMPTY : operand_value(activation, at->b);
@@ -70,7 +70,7 @@ bool monitor_check_goal(Runner *runner, const Activation *activation, Value hold
 static bool confirm(Runner *runner, const Activation *activation, Value held) {
   const Claim *claim = claim_as(held, CLAIM_POINTS_TO);
   if (!claim)
-    return !value_is_object(held) || runner->is_blind || fail_shape(runner);
+    return !value_is_object(held) || runner->machine.is_blind || fail_shape(runner);
   for (size_t index = 0; index < activation->at->count; index++) {
     Value expected = operand_value(activation, activation->at->list[index]);
     if (value_is_false(value_equal(claim->parts[index], expected)) && !monitor_tolerates(runner, VALUE_FALSE))
@@ -90,9 +90,9 @@ static bool split(Runner *runner, Activation *activation, Value held, Value shar
   const Claim *claim = claim_as(held, CLAIM_POINTS_TO);
   Value rest = claim ? value_subtract(claim->parts[POINTS_TO_SHARE], share) : VALUE_UNKNOWN;
   Value fits = value_and(value_less(VALUE_ZERO, share), value_less_equal(VALUE_ZERO, rest));
-  if (!claim && !claim_is_unknown(held) && !runner->is_blind)
+  if (!claim && !claim_is_unknown(held) && !runner->machine.is_blind)
     return fail_shape(runner);
-  if (claim && value_is_false(fits) && !runner->is_blind) {
+  if (claim && value_is_false(fits) && !runner->machine.is_blind) {
     const Cell *cell = cell_of(claim->parts[POINTS_TO_ADDRESS]);
     return runner_fail(runner, FAILURE_OWNERSHIP, cell, "a share of %s in %s is needed, but only %s is owned",
                        show_value(runner, share), show_cell(runner, cell),
@@ -113,13 +113,14 @@ static bool gather(Runner *runner, Value first, Value second, Value *result) {
   const Claim *right = claim_as(second, CLAIM_POINTS_TO);
   if (!left || !right) {
     *result = monitor_lose_track(runner);
-    return claim_is_unknown(first) || claim_is_unknown(second) || runner->is_blind || fail_shape(runner);
+    return claim_is_unknown(first) || claim_is_unknown(second) || runner->machine.is_blind ||
+           fail_shape(runner);
   }
   Value address = left->parts[POINTS_TO_ADDRESS];
   Value share = value_add(left->parts[POINTS_TO_SHARE], right->parts[POINTS_TO_SHARE]);
   bool is_empty = value_kind(address) == OBJECT_SLICE && value_same(value_length(address), VALUE_ZERO);
   *result = with_share(runner, left, share);
-  if (runner->is_blind ||
+  if (runner->machine.is_blind ||
       (!value_is_false(value_equal(address, right->parts[POINTS_TO_ADDRESS])) &&
        !value_is_false(value_equal(left->parts[POINTS_TO_VALUE], right->parts[POINTS_TO_VALUE])) &&
        (is_empty || !value_is_true(value_less(VALUE_ONE, share)))))
@@ -200,7 +201,7 @@ bool monitor_check(Runner *runner, Activation *activation) {
   case OP_LEAVE_TRUSTED:
     return leave_trusted(runner, first, result);
   case OP_ABANDON:
-    runner->is_blind |= runner->trusted_depth == 0;
+    runner->machine.is_blind |= runner->trusted_depth == 0;
     monitor_lose_track(runner);
     return true;
   case OP_GHOST_TICK:

@@ -69,7 +69,7 @@ static int compare_cells(const void *left, const void *right) {
 }
 
 bool check_whole_memory(Runner *runner) {
-  if (runner->is_blind)
+  if (runner->machine.is_blind)
     return true;
   Values *leaves = &runner->leaves;
   leaves->count = 0;

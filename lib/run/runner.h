@@ -55,9 +55,6 @@ typedef struct {
   bool is_watching;   // Writes have to be reported or logged.
   bool reuses_claims; // Never in a restored state, whose claims other states share.
 
-  // Ghost code was skipped, so ghost state may be stale. What was proved is then believed.
-  bool is_blind;
-
   Threads pending; // Not yet at a scheduling point.
   Value returned;  // By the bottom activation of a thread.
   Activation *spare_activations[SIZE_CLASS_COUNT];

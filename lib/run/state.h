@@ -1,8 +1,9 @@
 // The state of a machine, laid open for code that hashes, saves and restores it.
 //
 // A state is the tree of threads at `Machine.root`, the live slots of their activations,
-// `Machine.invariants`, and the cells that those reach. Only threads, activations and cells are ever changed;
-// every other value is immutable (see value.h and claim.h). Everything here is in collected memory.
+// `Machine.invariants`, `Machine.is_blind`, and the cells that those reach. Only threads, activations and
+// cells are ever changed; every other value is immutable (see value.h and claim.h). Everything here is in
+// collected memory.
 #pragma once
 
 #include "ctree/ctree.h"
@@ -151,6 +152,9 @@ typedef struct {
   Thread *root;
   Value invariants; // Under MONITOR_FULL, the istore: a CLAIM_STAR of a name and the rest. Else unknown.
   Heap heap;        // Counters, which only have to stay above every serial in use.
+
+  // Ghost code was skipped, so ghost state may be stale. What was proved is then believed.
+  bool is_blind;
 
   MachineStatus status;
   Threads runnable;

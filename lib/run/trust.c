@@ -27,7 +27,7 @@ void enter_trusted(Runner *runner, Value precondition) {
   runner->is_watching = true;
   runner->touches.count = 0;
   runner->retired.count = 0;
-  runner->is_judging = claim_collect(precondition, &runner->retired) && !runner->is_blind;
+  runner->is_judging = claim_collect(precondition, &runner->retired) && !runner->machine.is_blind;
   if (runner->is_judging)
     FOR_EACH (leaf, runner->retired)
       retire(value_object(leaf));

@@ -2,7 +2,7 @@
 //   stack     the stack of its caller, the instruction, the live slots...
 //   tree      the thread's stack, the trees of its children...
 //   contents  the cell, whether it is freed, its values...
-//   heap      `Machine.invariants`, contents in the order of their cells...
+//   heap      `Machine.invariants`, `Machine.is_blind`, contents in the order of their cells...
 //   cell set  cells in order...
 // Number 0 among stacks, trees and cell sets is the empty tuple.
 #include "search/snapshot.h"
@@ -12,7 +12,8 @@
 enum {
   EMPTY = 0,
   FIRST_VALUE_WORD = 2, // Of a stack, and of contents.
-  FIRST_CONTENTS_WORD = 2,
+  BLINDNESS_WORD = 2,
+  FIRST_CONTENTS_WORD = 3,
 };
 
 // Above the serial of every canonical cell.
@@ -321,9 +322,10 @@ static uint32_t capture_contents(SnapshotStore *store, uint32_t number, Cell *ce
 }
 
 // The heap of the noted contents of `store->cells`.
-static HeapId intern_heap(SnapshotStore *store, Value invariants) {
+static HeapId intern_heap(SnapshotStore *store, Value invariants, bool is_blind) {
   store->tuple.count = 0;
   words_push_wide(&store->tuple, invariants.bits);
+  GROWABLE_PUSH(store->tuple, is_blind);
   FOR_EACH (cell, store->cells)
     GROWABLE_PUSH(store->tuple, store->contents_of_cell.items[cell]);
   return intern(store, &store->heaps, store->tuple);
@@ -349,7 +351,7 @@ static HeapId capture_heap(SnapshotStore *store, const Machine *machine, Tuple e
   }
   if (newcomers->count > 0)
     words_sort(&store->cells);
-  return intern_heap(store, invariants);
+  return intern_heap(store, invariants, machine->is_blind);
 }
 
 Snapshot snapshot_of_run(SnapshotStore *store, const Machine *machine) {
@@ -401,7 +403,7 @@ static HeapId collect(SnapshotStore *store, TreeId tree, HeapId heap) {
   if (store->cells.count == all.count - FIRST_CONTENTS_WORD)
     return heap;
   words_sort(&store->cells);
-  return intern_heap(store, invariants);
+  return intern_heap(store, invariants, all.words[BLINDNESS_WORD]);
 }
 
 Snapshot snapshot_collect(SnapshotStore *store, Snapshot snapshot) {
@@ -475,6 +477,7 @@ void snapshot_restore_stubs(SnapshotStore *store, Machine *machine, Thread *root
 void snapshot_restore_heap(SnapshotStore *store, Machine *machine, HeapId heap) {
   Tuple all = tuples_get(&store->heaps, heap);
   machine->invariants = (Value){tuple_wide(all, 0)};
+  machine->is_blind = all.words[BLINDNESS_WORD];
   machine->heap = (Heap){FIRST_FRESH_SERIAL, FIRST_FRESH_SERIAL};
 
   for (size_t word = FIRST_CONTENTS_WORD; word < all.count; word++) {
