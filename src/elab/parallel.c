@@ -75,7 +75,9 @@ static Thread run_thread(Par *par, size_t position, const Context *offered) {
   Map unused = {0};
   OwnedList candidates = context_linear(body->arena, offered);
   FOR_EACH (owned, candidates) {
-    bool is_attempted = body->has_failed && !context_find(context_of(body), owned->holding);
+    // An attempt in one arm of a branch leaves a holding under a narrower guard.
+    Owned *left = context_find(context_of(body), owned->holding);
+    bool is_attempted = body->has_failed && (!left || left->guard != owned->guard);
     if (map_get(&thread.touched, owned->holding->id) || is_attempted) {
       VECTOR_PUSH(body->arena, thread.frame->inputs, owned->holding);
     } else {
@@ -223,6 +225,17 @@ static Holding *rest_of_attempt(const Ctree *node) {
   return NULL;
 }
 
+// What a step makes before the fork has to be in the thread's footprint, or the parent would keep it too.
+static void hand_over_outputs(Par *par, Thread *thread, const Step *step, const Holding *rest) {
+  Body *body = par->body;
+  FOR_EACH (output, step->outputs) {
+    if (output == rest || output->is_persistent || output->assertion->kind == TERM_PURE)
+      continue;
+    VECTOR_PUSH(body->arena, thread->frame->inputs, output);
+    context_hold(&body->kernel, &par->fork.context, output, term_boolean(body->logic, true));
+  }
+}
+
 // An operand whose precondition was not proved took everything, for the monitor to look through. If it starts
 // with that, the monitor can look before the fork, and what is left over is there for the next operand.
 static void attempt_before_fork(Par *par, Thread *thread, Context *pool) {
@@ -235,8 +248,12 @@ static void attempt_before_fork(Par *par, Thread *thread, Context *pool) {
     rest = rest_of_attempt(nodes->items[count++]);
   if (!context_find(&thread->end, rest))
     return;
-  for (size_t index = 0; index < count; index++)
+  for (size_t index = 0; index < count; index++) {
     append_node(body, nodes->items[index]);
+    if (nodes->items[index]->kind == CTREE_SUB)
+      FOR_EACH (step, nodes->items[index]->steps)
+        hand_over_outputs(par, thread, step, rest);
+  }
   *nodes = (Ctrees){nodes->items + count, nodes->count - count, 0};
   context_hold(&body->kernel, &thread->end, rest, term_boolean(body->logic, false));
   context_hold(&body->kernel, pool, rest, term_boolean(body->logic, true));
