@@ -46,7 +46,8 @@ static void observe_end(Comparison *comparison, Observation *seen, const Run *ru
   comparison->has_failed = true;
   if (ownership_is_proved(comparison->levels[MONITOR_OFF].program))
     trial_find(comparison->trial, FINDING_UNSOUND, "%s", seen->message);
-  else if (comparison->subject.is_correct)
+  // Where the prover failed, a thread may have been given the wrong footprint.
+  else if (comparison->subject.is_correct && failure->kind != FAILURE_OWNERSHIP)
     trial_find(comparison->trial, FINDING_GENERATOR, "under --unchecked: %s", seen->message);
 }
 

@@ -46,15 +46,15 @@ Test(properties, a_wrong_program_that_is_called_correct_is_found_and_shrunk) {
                              "  let r = alloc(1);\n"
                              "  print(!r);\n"
                              "  if true {\n"
-                             "    free(r);\n"
+                             "    r := 2;\n"
                              "  }\n"
-                             "  r := 2;\n"
+                             "  assert r |-> 1;\n"
                              "}\n",
                      .is_well_typed = true,
                      .is_correct = true};
   cr_expect_eq(try_subject(subject).finding, FINDING_GENERATOR);
   Arena *arena = arena_create();
   cr_expect_str_eq(shrink_subject(arena, subject),
-                   "fn main() {\n  let r = alloc(1);\n    free(r);\n  r := 2;\n}\n");
+                   "fn main() {\n  let r = alloc(1);\n    r := 2;\n  assert r |-> 1;\n}\n");
   arena_destroy(arena);
 }
