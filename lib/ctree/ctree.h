@@ -28,6 +28,7 @@ typedef struct {
   Variable *result;
   Term *postcondition;
   Terms opens;
+  Term *measure; // What `decreases` says of the state at the start, or NULL. The kernel does not look at it.
   const Outline *precondition_outline;
   const Outline *postcondition_outline;
 } Contract;

@@ -15,6 +15,9 @@ typedef struct {
   Variables hidden; // The variable, and those of the quantifiers just inside it.
   VECTOR(Inequality) inequalities;
   Term *table; // A set or map that has the variable as a key, or NULL.
+  // A bound may be defined only under the conditions before it. `guard` has those that can be tested first.
+  Term *guard;
+  bool is_guard_complete;
 } Confinement;
 
 // Shared subterms are visited once for each path, so the search stops at this depth.
@@ -36,12 +39,29 @@ static Term *open_hidden(Confinement *confinement, Term *quantifier) {
   return term_open(compiler->logic, quantifier, variable->term);
 }
 
+static void note_guard(Confinement *confinement, Term *term, bool truth) {
+  Logic *logic = confinement->compiler->logic;
+  if (!confinement->is_guard_complete)
+    confinement->guard = term_and(logic, confinement->guard, truth ? term : term_not(logic, term));
+}
+
+// One bound excludes no values of the visible variables, so what follows it may still be tested first.
+static void note_inequality(Confinement *confinement, Inequality inequality) {
+  Term *variable = confinement->variable->term;
+  bool is_bound = (inequality.lower == variable && is_visible(confinement, inequality.upper)) ||
+                  (inequality.upper == variable && is_visible(confinement, inequality.lower));
+  confinement->is_guard_complete |= !is_bound || confinement->inequalities.count > 0;
+  VECTOR_PUSH(confinement->compiler->arena, confinement->inequalities, inequality);
+}
+
 // Notes what follows from `term` having the value `truth`.
 static void assume(Confinement *confinement, Term *term, bool truth, unsigned depth) {
-  if (depth > SEARCH_DEPTH)
-    return;
   Term *const *operands = term->operands.items;
-  if (term->kind == TERM_NOT) {
+  if (is_visible(confinement, term)) {
+    note_guard(confinement, term, truth);
+  } else if (depth > SEARCH_DEPTH) {
+    confinement->is_guard_complete = true;
+  } else if (term->kind == TERM_NOT) {
     assume(confinement, operands[0], !truth, depth + 1);
   } else if (term->kind == (truth ? TERM_AND : TERM_OR) || (term->kind == TERM_IMPLIES && !truth)) {
     assume(confinement, operands[0], truth || term->kind == TERM_IMPLIES, depth + 1);
@@ -49,11 +69,13 @@ static void assume(Confinement *confinement, Term *term, bool truth, unsigned de
   } else if (term->kind == (truth ? TERM_EXISTS : TERM_FORALL)) {
     assume(confinement, open_hidden(confinement, term), truth, depth + 1);
   } else if (term->kind == TERM_LESS || term->kind == TERM_LESS_EQUAL) {
-    Inequality inequality = {operands[!truth], operands[truth]};
-    VECTOR_PUSH(confinement->compiler->arena, confinement->inequalities, inequality);
-  } else if (term->kind == TERM_CONTAINS && truth && operands[1] == confinement->variable->term &&
-             is_visible(confinement, operands[0])) {
-    confinement->table = operands[0];
+    note_inequality(confinement, (Inequality){operands[!truth], operands[truth]});
+  } else {
+    confinement->is_guard_complete = true;
+    if (!confinement->table && term->kind == TERM_CONTAINS && truth &&
+        operands[0]->type->kind != TYPE_STRING && operands[1] == confinement->variable->term &&
+        is_visible(confinement, operands[0]))
+      confinement->table = operands[0];
   }
 }
 
@@ -84,11 +106,14 @@ typedef struct {
 
 static bool find_cases(Confinement *confinement, Mode mode, Cases *cases) {
   Compiler *compiler = confinement->compiler;
+  Logic *logic = compiler->logic;
   if (confinement->table) {
-    Term *size = term_unary(compiler->logic, TERM_LENGTH, confinement->table);
+    Term *table = term_if(logic, confinement->guard, confinement->table,
+                          term_constant(logic, TERM_EMPTY, confinement->table->type));
+    Term *size = term_unary(logic, TERM_LENGTH, table);
     *cases = (Cases){constant_operand(compiler, VALUE_ZERO), compile_term(compiler, size, mode), OP_LESS,
                      NO_OPERAND};
-    cases->table = compile_term(compiler, confinement->table, mode);
+    cases->table = compile_term(compiler, table, mode);
     return cases->table != NO_OPERAND;
   }
   Term *variable = confinement->variable->term;
@@ -96,7 +121,9 @@ static bool find_cases(Confinement *confinement, Mode mode, Cases *cases) {
   Term *upper = find_bound(confinement, variable, true, confinement->hidden.count - 1);
   if (variable->type->kind != TYPE_INT || !lower || !upper)
     return false;
-  Operand first = compile_term(compiler, lower, mode);
+  upper = term_if(logic, confinement->guard, upper, term_integer(logic, 0));
+  Operand first =
+      compile_term(compiler, term_if(logic, confinement->guard, lower, term_integer(logic, 1)), mode);
   *cases = (Cases){first, compile_term(compiler, upper, mode), OP_LESS_EQUAL, NO_OPERAND};
   return true;
 }
@@ -136,7 +163,7 @@ static Operand compile_loop(Compiler *compiler, const Variable *variable, Term *
 }
 
 void compile_quantifier(Compiler *compiler, Term *quantifier, Mode mode, Operand result) {
-  Confinement confinement = {.compiler = compiler};
+  Confinement confinement = {.compiler = compiler, .guard = term_boolean(compiler->logic, true)};
   Term *body = open_hidden(&confinement, quantifier);
   bool is_exists = quantifier->kind == TERM_EXISTS;
   confinement.variable = confinement.hidden.items[0];

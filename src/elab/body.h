@@ -278,7 +278,7 @@ typedef struct {
   Term *closure;            // the closure's value.
   const Signature *signature;
   const Contract *contract;
-  Trie *locals; // What the names in a closure's signature mean.
+  Scope scope; // What the names and type variables around its signature mean.
 } Callee;
 
 Callee callee_for(Body *body, Declaration *declaration, Types type_arguments);
@@ -335,8 +335,10 @@ void elaborate_proof_statement(Body *body, Statement *statement);
 typedef struct {
   Goal goal;
   Obligations obligations;
+  Term *measure; // Of a loop, over the goal's variables; or NULL.
 } Stated;
 Stated state_assertion(Body *body, Exprs conjuncts, bool reads_heap);
+Stated state_loop_contract(Body *body, Clauses clauses);
 
 // Binds the goal's variables to their witnesses, and proves that the assertion makes sense for those.
 void bind_witnesses(Body *body, const Stated *stated, Proof proof, Span span);

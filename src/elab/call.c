@@ -5,12 +5,16 @@
 Callee callee_for(Body *body, Declaration *declaration, Types type_arguments) {
   Procedure *procedure = lower_procedure(body->elaborator->lowering, declaration, NULL, NULL);
   VECTOR_PUSH(body->arena, body->result->callees, declaration);
+  Scope scope = body->scope;
+  scope.type_parameters = procedure->type_parameters;
+  scope.type_arguments = type_arguments;
   return (Callee){.name = arena_format(body->arena, "`%s`", declaration->name),
                   .declaration = declaration,
                   .procedure = procedure,
                   .type_arguments = type_arguments,
                   .signature = declaration->signature,
-                  .contract = &procedure->contract};
+                  .contract = &procedure->contract,
+                  .scope = scope};
 }
 
 Callee global_callee(Body *body, Expr *expr) {
@@ -35,19 +39,6 @@ Variable *placeholder_for(Body *body, const Callee *callee, const Variable *para
   return new_variable(body, parameter->name, type_at(body, callee, parameter->type), true);
 }
 
-static Term *measure_of(Body *body, Declaration *declaration) {
-  Scope scope;
-  lower_procedure(body->elaborator->lowering, declaration, &scope, NULL);
-  scope.obligations = NULL;
-  Terms components = {0};
-  FOR_EACH (clause, declaration->signature->clauses)
-    if (clause.kind == CLAUSE_DECREASES)
-      VECTOR_PUSH(body->arena, components, lower_term(&scope, clause.expr));
-  return components.count > 1    ? term_tuple(body->logic, components)
-         : components.count == 1 ? components.items[0]
-                                 : NULL;
-}
-
 static bool is_recursive_call(const Body *body, const Callee *callee) {
   return callee->declaration && callee->declaration->component == body->declaration->component;
 }
@@ -56,8 +47,8 @@ static void need_termination(Body *body, const Callee *callee, const Ctree *call
                              const Substitution *arguments) {
   if (!is_recursive_call(body, callee))
     return;
-  Term *before = measure_of(body, body->declaration);
-  Term *after = measure_of(body, callee->declaration);
+  Term *before = body->result->procedure->contract.measure;
+  Term *after = callee->contract->measure;
   if (before && after)
     need_to_fall(body, before, term_substitute(body->logic, after, arguments), call->span,
                  "this recursive call");
@@ -134,8 +125,8 @@ static Local *parameter_at(const Signature *signature, size_t position) {
 static Callee expected_closure(Body *body, const Callee *callee, Terms arguments,
                                const ClosureArgument *closure) {
   Scope scope = body->scope;
-  if (callee->locals)
-    scope.locals = callee->locals;
+  if (callee->scope.locals && !callee->declaration)
+    scope.locals = callee->scope.locals;
   for (size_t position = 0;
        position < callee->signature->parameters.count + callee->signature->implicits.count; position++)
     scope_bind(&scope, parameter_at(callee->signature, position), arguments.items[position]);
@@ -166,11 +157,14 @@ static bool are_all_known(Terms arguments) {
   return true;
 }
 
+// The type of a closure may mention earlier ones, so they are fitted in the order of the parameters.
 static void fit_closures(Body *body, const Callee *callee, Terms arguments, ClosureArguments closures) {
-  FOR_EACH (closure, closures) {
-    Callee expected = expected_closure(body, callee, arguments, &closure);
-    arguments.items[closure.position] = fit_closure(body, &closure.actual, &expected, closure.fit->span);
-  }
+  for (size_t position = 0; position < arguments.count; position++)
+    FOR_EACH (closure, closures)
+      if (closure.position == position) {
+        Callee expected = expected_closure(body, callee, arguments, &closure);
+        arguments.items[position] = fit_closure(body, &closure.actual, &expected, closure.fit->span);
+      }
 }
 
 static Ctree *prepare_with_closures(Body *body, const Callee *callee, Terms arguments,
@@ -185,11 +179,13 @@ static Ctree *prepare_with_closures(Body *body, const Callee *callee, Terms argu
   bool is_mentioned = false;
   FOR_EACH (closure, closures) {
     const Variable *parameter = callee->contract->parameters.items[closure.position];
-    is_mentioned |= term_mentions(callee->contract->precondition, parameter);
+    Term *measure = callee->contract->measure;
+    is_mentioned |= term_mentions(callee->contract->precondition, parameter) ||
+                    (measure && term_mentions(measure, parameter));
   }
   if (is_mentioned && !is_stopped(body)) {
     report_error(body->diagnostics, CODE_TYPE, span,
-                 "the implicit arguments of %s have to be passed by name here, since its `requires` mentions "
+                 "the implicit arguments of %s have to be passed by name here, since its contract mentions "
                  "a closure whose type depends on them",
                  callee->name);
     abandon(body);

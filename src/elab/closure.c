@@ -6,7 +6,8 @@
 #include "prover/unify.h"
 
 static Callee lower_signature(Body *body, Scope *scope, const Signature *signature) {
-  Trie *locals = scope->locals;
+  Scope around = *scope;
+  around.obligations = NULL;
   size_t reported = scope->diagnostics->list.count;
   Contract contract = lower_contract(scope, signature);
   if (scope->diagnostics->list.count > reported)
@@ -14,19 +15,25 @@ static Callee lower_signature(Body *body, Scope *scope, const Signature *signatu
   return (Callee){.name = "the closure",
                   .signature = signature,
                   .contract = arena_copy(body->arena, &contract, sizeof contract),
-                  .locals = locals};
+                  .scope = around};
 }
 
-Callee callee_of_type(Body *body, SourceType *type, Trie *locals) {
+static Callee callee_in_scope(Body *body, SourceType *type, const Scope *around) {
   type = source_type_resolve(type);
   Scope scope = body->scope;
-  scope.locals = locals;
+  scope.locals = around->locals;
   if (type->arguments.count > 0) {
     scope.type_parameters = lower_generics(scope.lowering, type->declaration);
     FOR_EACH (argument, type->arguments)
-      VECTOR_PUSH(body->arena, scope.type_arguments, lower_type(&body->scope, argument));
+      VECTOR_PUSH(body->arena, scope.type_arguments, lower_type(around, argument));
   }
   return lower_signature(body, &scope, type->signature);
+}
+
+Callee callee_of_type(Body *body, SourceType *type, Trie *locals) {
+  Scope scope = body->scope;
+  scope.locals = locals;
+  return callee_in_scope(body, type, &scope);
 }
 
 static Term *append_closure(Body *body, Procedure *procedure, RoutineKind kind, const RoutineBody *source) {
@@ -170,6 +177,61 @@ static bool has_same_explicit_parameters(const Callee *actual, const Callee *exp
   return true;
 }
 
+// Whether the parameter is declared as a closure that can be called.
+static bool is_callable_parameter(const Callee *callee, size_t position) {
+  const Local *parameter = callee->signature->parameters.items[position];
+  const Signature *signature = source_type_resolve(parameter->type)->signature;
+  return signature && (!parameter->is_ghost || signature->kind == FUNCTION_GHOST);
+}
+
+static Callee parameter_callee(Body *body, const Callee *callee, size_t position, Terms arguments) {
+  Scope scope = callee->scope;
+  Locals parameters = callee->signature->parameters;
+  for (size_t earlier = 0; earlier < position; earlier++)
+    if (arguments.items[earlier])
+      scope_bind(&scope, parameters.items[earlier], arguments.items[earlier]);
+  Callee parameter = callee_in_scope(body, parameters.items[position]->type, &scope);
+  parameter.closure = arguments.items[position];
+  return parameter;
+}
+
+// A closure that a call through one type passes on to a closure of another. The names in its contract may
+// stand for different values on the two sides, so it has to fit in its turn.
+typedef struct {
+  Callee given;
+  Callee wanted;
+} Handover;
+
+// `position` is that of a parameter of `actual`, and `arguments` are those that it is forwarded.
+static bool find_handover(Body *body, const Callee *actual, const Callee *expected, Terms arguments,
+                          size_t position, Handover *handover) {
+  if (!is_explicit(actual, position) || !is_callable_parameter(actual, position))
+    return false;
+  Terms offered = {0};
+  FOR_EACH (parameter, expected->contract->parameters)
+    VECTOR_PUSH(body->arena, offered, parameter->term);
+  FOR_EACH (value, offered)
+    if (value == arguments.items[position] && is_callable_parameter(expected, value_index)) {
+      handover->given = parameter_callee(body, expected, value_index, offered);
+      handover->wanted = parameter_callee(body, actual, position, arguments);
+      return true;
+    }
+  return false;
+}
+
+static bool fits_as_it_is(Body *body, const Callee *actual, const Callee *expected) {
+  if (!has_same_contract(body, actual->contract, expected->contract) ||
+      !has_same_explicit_parameters(actual, expected))
+    return false;
+  Terms arguments = forwarded_arguments(body, actual, expected);
+  Handover handover;
+  for (size_t position = 0; position < arguments.count; position++)
+    if (find_handover(body, actual, expected, arguments, position, &handover) &&
+        !fits_as_it_is(body, &handover.given, &handover.wanted))
+      return false;
+  return true;
+}
+
 typedef struct {
   RoutineBody source;
   const Callee *actual;
@@ -180,14 +242,16 @@ typedef struct {
 static void elaborate_wrapper(Body *body, const RoutineBody *source) {
   const Wrapper *wrapper = (const Wrapper *)source;
   Terms arguments = forwarded_arguments(body, wrapper->actual, wrapper->expected);
+  Handover handover;
+  for (size_t position = 0; position < arguments.count; position++)
+    if (find_handover(body, wrapper->actual, wrapper->expected, arguments, position, &handover))
+      arguments.items[position] = fit_closure(body, &handover.given, &handover.wanted, wrapper->span);
   Ctree *call = prepare_call(body, wrapper->actual, arguments, wrapper->span);
   elaborate_return(body, perform_call(body, wrapper->actual, call, NULL), wrapper->span);
 }
 
 Term *fit_closure(Body *body, const Callee *actual, const Callee *expected, Span span) {
-  if (actual->closure &&
-      (is_stopped(body) || (has_same_contract(body, actual->contract, expected->contract) &&
-                            has_same_explicit_parameters(actual, expected))))
+  if (actual->closure && (is_stopped(body) || fits_as_it_is(body, actual, expected)))
     return actual->closure;
   Wrapper wrapper = {{.elaborate = elaborate_wrapper}, actual, expected, span};
   const char *name = actual->declaration ? actual->declaration->name : "closure";

@@ -12,7 +12,6 @@ struct Loop {
   Locals carried;     // The locals that have a new value each round, parallel to the node's variables.
   Term *limit;        // Of a `for`.
   Stated invariant;
-  Term *measure; // Over the loop's variables and the invariant's, or NULL.
   Contexts exits;
   LocalsList exit_locals;
 };
@@ -54,8 +53,8 @@ static void need_smaller_measure(Body *body, const Loop *loop, Terms values, Ter
     substitution_add(body->logic, &next, variable, resolve(&body->kernel, values.items[variable_index]));
   FOR_EACH (variable, loop->invariant.goal.variables)
     substitution_add(body->logic, &next, variable, witnesses.items[variable_index]);
-  Term *after = term_substitute(body->logic, loop->measure, &next);
-  need_to_fall(body, loop->measure, after, span, "this round of the loop");
+  Term *after = term_substitute(body->logic, loop->invariant.measure, &next);
+  need_to_fall(body, loop->invariant.measure, after, span, "this round of the loop");
 }
 
 void elaborate_continue(Body *body, Span span) {
@@ -73,7 +72,7 @@ void elaborate_continue(Body *body, Span span) {
   Terms witnesses = establish_invariant(
       body, loop, node,
       (Need){.kind = NEED_NEXT_ROUND, .span = span, .subject = "the next round of the loop"});
-  if (loop->measure && !is_stopped(body))
+  if (loop->invariant.measure && !is_stopped(body))
     need_smaller_measure(body, loop, node->terms, witnesses, span);
   if (!is_stopped(body))
     drop_rest(body, node->inputs.items[0], span, "the end of the round");
@@ -151,11 +150,7 @@ static void add_counter_bounds(Body *body, Loop *loop) {
 }
 
 static void state_invariant(Body *body, Loop *loop) {
-  Exprs conjuncts = {0};
-  FOR_EACH (clause, loop->statement->clauses)
-    if (clause.kind == CLAUSE_INVARIANT)
-      VECTOR_PUSH(body->arena, conjuncts, clause.expr);
-  loop->invariant = state_assertion(body, conjuncts, false);
+  loop->invariant = state_loop_contract(body, loop->statement->clauses);
   if (is_counted(loop))
     add_counter_bounds(body, loop);
   Goal goal = loop->invariant.goal;
@@ -174,15 +169,6 @@ static void assume_invariant(Body *body, Loop *loop, Holding *head) {
   }
   need_obligations(body, loop->invariant.obligations, NULL);
   prover_absorb(&body->prover, head);
-}
-
-static void state_measure(Body *body, Loop *loop) {
-  Terms components = {0};
-  FOR_EACH (clause, loop->statement->clauses)
-    if (clause.kind == CLAUSE_DECREASES)
-      VECTOR_PUSH(body->arena, components, resolve(&body->kernel, lower_checked(body, clause.expr)));
-  if (components.count > 0)
-    loop->measure = components.count == 1 ? components.items[0] : term_tuple(body->logic, components);
 }
 
 typedef struct {
@@ -208,7 +194,6 @@ static void elaborate_rounds(Body *body, Loop *loop) {
   Enclosure enclosure = {.outer = body->routine->enclosure, .loop = loop};
   body->routine->enclosure = &enclosure;
   assume_invariant(body, loop, head);
-  state_measure(body, loop);
   Statement *statement = loop->statement;
   Term *condition = is_counted(loop) ? term_binary(body->logic, TERM_LESS,
                                                    loop->node->variables.items[0]->term, loop->limit)

@@ -47,21 +47,37 @@ static Term *read_owned(HeapReader *reader, Term *address, Term *hypothesis) {
       .witnesses.items[1];
 }
 
-Stated state_assertion(Body *body, Exprs conjuncts, bool reads_heap) {
+static Stated state_with_measure(Body *body, Exprs conjuncts, Expr *measure, bool reads_heap) {
   Stated stated = {0};
   OwnedReader reader = {{read_owned}, body};
   Scope scope = body->scope;
   scope.obligations = &stated.obligations;
   scope.reader = reads_heap ? &reader.reader : NULL;
   size_t reported = scope.diagnostics->list.count;
-  Assertion assertion = lower_assertion(&scope, conjuncts);
+  Assertion assertion = lower_assertion(&scope, conjuncts, measure);
   if (scope.diagnostics->list.count > reported)
     abandon(body);
   body->scope.locals = scope.locals;
   stated.goal = (Goal){.assertion = resolve(&body->kernel, assertion.body),
                        .variables = assertion.variables,
                        .outline = assertion.outline};
+  stated.measure = measure ? resolve(&body->kernel, assertion.measure) : NULL;
   return stated;
+}
+
+Stated state_assertion(Body *body, Exprs conjuncts, bool reads_heap) {
+  return state_with_measure(body, conjuncts, NULL, reads_heap);
+}
+
+Stated state_loop_contract(Body *body, Clauses clauses) {
+  Exprs conjuncts = {0};
+  Expr *measure = NULL;
+  FOR_EACH (clause, clauses)
+    if (clause.kind == CLAUSE_DECREASES)
+      measure = clause.expr;
+    else
+      VECTOR_PUSH(body->arena, conjuncts, clause.expr);
+  return state_with_measure(body, conjuncts, measure, false);
 }
 
 void bind_witnesses(Body *body, const Stated *stated, Proof proof, Span span) {

@@ -70,14 +70,16 @@ typedef struct {
   Variables variables;
   Locals locals; // The local that names each variable, or NULL for a `_` that had to be among them.
   const Outline *outline;
+  Term *measure; // Over `variables`, or NULL.
 } Assertion;
 
 // The `**` of the given slprops, written as one flat conjunction.
-Assertion lower_assertion(Scope *scope, Exprs conjuncts);
+// `measure` is NULL, or a loop's `decreases`, which may read what the conjuncts own.
+Assertion lower_assertion(Scope *scope, Exprs conjuncts, Expr *measure);
 
 // Makes a fresh variable for each parameter and for the result, and extends the scope with the parameters.
 // Those of the contract are: `signature->parameters` in order, `signature->implicits` in order, then any `_`
-// of `requires` that `old` reads. So an operand's `positions` entry indexes `Contract.parameters`.
+// of `requires` that is read later. So an operand's `positions` entry indexes `Contract.parameters`.
 Contract lower_contract(Scope *scope, const Signature *signature);
 
 // The function for a pure function, constant, predicate, preorder or protocol.

@@ -180,17 +180,18 @@ void lower_conjuncts(Context *context, Region *region, Expr *expr) {
   }
 }
 
-Assertion lower_assertion(Scope *scope, Exprs conjuncts) {
+Assertion lower_assertion(Scope *scope, Exprs conjuncts, Expr *measure) {
   Span span = conjuncts.count ? span_join(conjuncts.items[0]->span, VECTOR_LAST(conjuncts)->span) : (Span){0};
   Context context = context_create(scope, span);
   Region region = {0};
   context.named = context.anonymous = &region;
   FOR_EACH (conjunct, conjuncts)
     lower_conjuncts(&context, &region, conjunct);
+  Term *measured = measure ? lower_expr(&context, measure) : NULL;
   FOR_EACH (local, region.locals)
     if (local)
       scope_bind(scope, local, region.variables.items[local_index]->term);
-  Assertion assertion = {.variables = region.variables, .locals = region.locals};
+  Assertion assertion = {.variables = region.variables, .locals = region.locals, .measure = measured};
   assertion.body = region_body(&context, &region, span, &assertion.outline);
   return assertion;
 }

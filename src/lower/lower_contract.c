@@ -47,6 +47,8 @@ static void close_precondition(Context *context, Contract *contract, const Regio
   VECTOR_PUSH(context->arena, readers, contract->postcondition);
   FOR_EACH (name, contract->opens)
     VECTOR_PUSH(context->arena, readers, name);
+  if (contract->measure)
+    VECTOR_PUSH(context->arena, readers, contract->measure);
   for (size_t index = 0; region->variables.count && index < readers.count; index++) {
     Variables variables = term_variables(context->arena, readers.items[index]);
     FOR_EACH (variable, variables)
@@ -78,6 +80,8 @@ static Contract lower_signature(Context *context, const Signature *signature, co
   FOR_EACH (clause, signature->clauses)
     if (clause.kind == CLAUSE_OPENS)
       VECTOR_PUSH(context->arena, contract.opens, lower_expr(context, clause.expr));
+    else if (clause.kind == CLAUSE_DECREASES)
+      contract.measure = lower_expr(context, clause.expr);
   collect_closure_obligations(context, signature->parameters);
 
   Region after = {0};

@@ -24,6 +24,7 @@ typedef struct {
 typedef struct {
   Checker *checker;
   Pairing pairing;
+  bool is_refitted; // These closures are fitted to each other, so the locals from around them may differ.
   size_t steps;
   size_t depth;
 } Comparison;
@@ -73,7 +74,8 @@ static bool same_binding(Comparison *comparison, Sides sides, const Local *first
 static bool same_use(Comparison *comparison, const Local *first, const Local *second) {
   const Local *partner = trie_get(comparison->pairing.partners, first->id);
   const Local *other_partner = trie_get(comparison->pairing.paired, second->id);
-  return partner || other_partner ? partner == second && other_partner == first : first == second;
+  return partner || other_partner ? partner == second && other_partner == first
+                                  : first == second || comparison->is_refitted;
 }
 
 static bool same_patterns(Comparison *comparison, Sides sides, const Pattern *first, const Pattern *second) {
@@ -146,6 +148,25 @@ static bool same_exprs(Comparison *comparison, Sides sides, const Expr *first, c
          same_operands(comparison, sides, first, second);
 }
 
+// Fitting a closure also fits the parameters that both sides declare as closures, and passes the rest on.
+static bool same_slots(Comparison *comparison, Sides sides, const Local *first, const Local *second) {
+  bool was_refitted = comparison->is_refitted;
+  comparison->is_refitted &=
+      kind_of(first->type) == SOURCE_CLOSURE && kind_of(second->type) == SOURCE_CLOSURE;
+  bool is_same = same_binding(comparison, sides, first, second);
+  comparison->is_refitted = was_refitted;
+  return is_same;
+}
+
+static bool same_results(Comparison *comparison, Sides sides) {
+  bool was_refitted = comparison->is_refitted;
+  comparison->is_refitted = false;
+  bool is_same =
+      same_binding(comparison, sides, sides.first->signature->result, sides.second->signature->result);
+  comparison->is_refitted = was_refitted;
+  return is_same;
+}
+
 static bool same_signatures(Comparison *comparison, Sides sides) {
   const Signature *first = sides.first->signature;
   const Signature *second = sides.second->signature;
@@ -154,12 +175,11 @@ static bool same_signatures(Comparison *comparison, Sides sides) {
     return false;
   for (size_t i = 0; i < first->parameters.count; i++)
     pair_locals(comparison, first->parameters.items[i], second->parameters.items[i]);
-  bool is_same = same_binding(comparison, sides, first->result, second->result);
+  bool is_same = same_results(comparison, sides);
   FOR_EACH (parameter, first->parameters) {
     const Local *other = second->parameters.items[parameter_index];
     is_same = is_same && parameter->is_implicit == other->is_implicit &&
-              parameter->is_ghost == other->is_ghost &&
-              same_parts(comparison, sides, parameter->type, other->type);
+              parameter->is_ghost == other->is_ghost && same_slots(comparison, sides, parameter, other);
   }
   for (size_t i = 0; i < first->implicits.count && i < second->implicits.count; i++)
     pair_locals(comparison, first->implicits.items[i], second->implicits.items[i]);
@@ -187,15 +207,14 @@ static bool same_parameters(Comparison *comparison, Sides sides) {
       continue;
     while (others.items[next]->is_implicit)
       next++;
-    if (!same_binding(comparison, sides, parameter, others.items[next++]))
+    if (!same_slots(comparison, sides, parameter, others.items[next++]))
       return false;
   }
-  return same_parts(comparison, sides, sides.first->signature->result->type,
-                    sides.second->signature->result->type);
+  return same_results(comparison, sides);
 }
 
 void check_agreement(Checker *checker, Agreement agreement) {
-  Comparison comparison = {.checker = checker};
+  Comparison comparison = {.checker = checker, .is_refitted = agreement.parameters_only};
   Sides sides = {agreement.first, agreement.second};
   if (agreement.parameters_only ? same_parameters(&comparison, sides)
                                 : same_types(&comparison, sides.first, sides.second))

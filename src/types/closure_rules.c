@@ -72,7 +72,7 @@ static void check_lifetime(Checker *checker, SourceType *type, Span span, uint32
                     local->name);
 }
 
-// Fitting passes closure arguments on as they are, but finds implicit arguments afresh.
+// Fitting finds implicit arguments afresh, and only after it has fitted the closure arguments.
 static void check_implicits_unnamed(Checker *checker, const Signature *signature, Span span) {
   FOR_EACH (parameter, signature->parameters) {
     Locals named = named_by(checker, parameter->type);
@@ -85,13 +85,40 @@ static void check_implicits_unnamed(Checker *checker, const Signature *signature
   }
 }
 
+// The parameters that both sides declare as closures are fitted in their turn. One that the other side has by
+// way of a type variable is passed on as it is, so its contract cannot depend on what a name stands for.
+static void check_handovers(Checker *checker, const Signature *found, const Signature *wanted, Span span) {
+  check_implicits_unnamed(checker, found, span);
+  check_implicits_unnamed(checker, wanted, span);
+  size_t next = 0;
+  FOR_EACH (parameter, found->parameters) {
+    if (parameter->is_implicit)
+      continue;
+    while (wanted->parameters.items[next]->is_implicit)
+      next++;
+    const Local *given = wanted->parameters.items[next++];
+    const Signature *first = source_type_resolve(parameter->type)->signature;
+    const Signature *second = source_type_resolve(given->type)->signature;
+    if (first && second) {
+      check_handovers(checker, second, first, span);
+      continue;
+    }
+    Locals named = named_by(checker, first ? parameter->type : given->type);
+    if (named.count > 0 && !is_rejected(checker->current))
+      diagnostic_label(REJECT(checker, CODE_TYPE, span,
+                              "this closure cannot be fitted, since a contract that names `%s` would stand "
+                              "for a type variable",
+                              named.items[0]->name),
+                       named.items[0]->span, "declared here");
+  }
+}
+
 static void check_fit(Checker *checker, const Expr *fit) {
   const Expr *closure = operand_of(fit, 0);
   SourceType *found = source_type_resolve(closure->type);
   SourceType *wanted = source_type_resolve(fit->type);
   Span span = closure->kind == EXPR_CLOSURE ? closure->signature->span : closure->span;
-  check_implicits_unnamed(checker, found->signature, span);
-  check_implicits_unnamed(checker, wanted->signature, span);
+  check_handovers(checker, found->signature, wanted->signature, span);
   SourceType *result = part_type(checker, found, found->signature->result->type);
   if (found->signature->result->is_ghost && !wanted->signature->result->is_ghost && !is_ghost_type(result) &&
       !is_unit_type(result))
@@ -134,19 +161,11 @@ static void check_not_rebound(Checker *checker, const Expr *whole, SourceType *t
 
 // In the type of a fitted operand, a parameter of the callee or a field of the struct stands for its new
 // value. That is wrong if the type came from the caller by way of a generic, as it can in a recursive call.
-// And it is not applied to the closure's own closure parameters, which fitting passes on as they are.
 static void check_rebinding(Checker *checker, const Expr *whole, size_t operand_index) {
   const Expr *operand = operand_of(whole, operand_index);
   const Local *receiver = receiver_of(whole, operand_index);
-  if (operand->kind != EXPR_FIT || !receiver)
-    return;
-  const Signature *declared = source_type_resolve(receiver->type)->signature;
-  if (!declared) {
+  if (operand->kind == EXPR_FIT && receiver && kind_of(receiver->type) != SOURCE_CLOSURE)
     check_not_rebound(checker, whole, operand->type, operand->span);
-    return;
-  }
-  FOR_EACH (parameter, declared->parameters)
-    check_not_rebound(checker, whole, parameter->type, operand->span);
 }
 
 static void check_expr_lifetime(Walker *walker, Expr *expr);
@@ -182,7 +201,8 @@ static void check_expr_lifetime(Walker *walker, Expr *expr) {
 
 static void check_statement_lifetime(Walker *walker, Statement *statement) {
   bool names_field = statement->kind == STATEMENT_LET && !statement->is_mutable &&
-                     statement->value->kind == EXPR_FIELD && statement->pattern->kind == PATTERN_VARIABLE;
+                     (statement->value->kind == EXPR_FIELD || statement->value->kind == EXPR_LOCAL) &&
+                     statement->pattern->kind == PATTERN_VARIABLE;
   if (names_field)
     check_used_closure(walker, statement->value);
   else

@@ -1,5 +1,7 @@
 // Ghost code runs under the monitor, so like concrete code it has to be computable. A quantifier is, when
 // each of its variables is confined to a range of integers or to a set. Assertions and lemmas need no value.
+#include <string.h>
+
 #include "types/rules.h"
 #include "types/usage.h"
 #include "types/walk.h"
@@ -12,6 +14,7 @@ enum {
 typedef struct {
   const Expr *lower;
   const Expr *upper;
+  bool is_late;
 } Inequality;
 
 // What a counterexample to `forall`, or a witness of `exists`, has to satisfy.
@@ -20,6 +23,10 @@ typedef struct {
   Locals hidden; // The variable in question, and those that are bound inside it.
   VECTOR(Inequality) inequalities;
   bool is_in_table;
+  // A bound is computed before the variable has a value. So once a condition on the variable has gone by,
+  // other than a first bound, it must not need that condition in order to be defined.
+  bool is_late;
+  bool may_be_undefined;
 } Confinement;
 
 typedef struct {
@@ -42,6 +49,49 @@ static bool is_visible(const Confinement *confinement, const Expr *expr) {
   return !search.is_found;
 }
 
+static bool has_precondition(const Expr *call) {
+  const Declaration *function = application_of(call).declaration;
+  if (function)
+    FOR_EACH (clause, function->signature->clauses)
+      if (clause.kind == CLAUSE_REQUIRES)
+        return true;
+  return call->kind == EXPR_CALL_BUILTIN &&
+         (call->builtin == BUILTIN_UPDATE || call->builtin == BUILTIN_REPEAT);
+}
+
+static bool is_total(const Expr *expr) {
+  if (expr->kind == EXPR_BINARY && expr->operation >= OPERATOR_DIVIDE) {
+    const Expr *divisor = operand_of(expr, 1);
+    if (divisor->kind != EXPR_INTEGER || strspn(divisor->text, "0") == strlen(divisor->text))
+      return false;
+  }
+  FOR_EACH (operand, expr->operands)
+    if (!is_total(operand))
+      return false;
+  return expr->kind != EXPR_INDEX && expr->kind != EXPR_SLICE && expr->kind != EXPR_MATCH &&
+         expr->statements.count == 0 && !has_precondition(expr) && (!expr->callee || is_total(expr->callee));
+}
+
+static void note_inequality(Confinement *confinement, const Expr *lower, const Expr *upper) {
+  const Local *variable = confinement->hidden.items[0];
+  bool is_bound = (lower->local == variable && is_visible(confinement, upper)) ||
+                  (upper->local == variable && is_visible(confinement, lower));
+  Inequality inequality = {lower, upper, confinement->is_late};
+  confinement->is_late |= !is_bound || confinement->inequalities.count > 0;
+  VECTOR_PUSH(confinement->checker->arena, confinement->inequalities, inequality);
+}
+
+static void note_condition(Confinement *confinement, const Expr *expr, bool truth) {
+  if (!confinement->is_in_table && expr->kind == EXPR_CALL_BUILTIN && expr->builtin == BUILTIN_CONTAINS &&
+      truth && kind_of(operand_of(expr, 0)->type) != SOURCE_STRING &&
+      operand_of(expr, 1)->local == confinement->hidden.items[0] &&
+      is_visible(confinement, operand_of(expr, 0))) {
+    confinement->is_in_table = true;
+    confinement->may_be_undefined = confinement->is_late && !is_total(operand_of(expr, 0));
+  }
+  confinement->is_late = true;
+}
+
 static void assume(Confinement *confinement, const Expr *expr, bool truth, size_t depth);
 
 static void assume_binary(Confinement *confinement, const Expr *expr, bool truth, size_t depth) {
@@ -51,15 +101,18 @@ static void assume_binary(Confinement *confinement, const Expr *expr, bool truth
     assume(confinement, operand_of(expr, 1), truth, depth + 1);
   } else if (operation >= OPERATOR_LESS && operation <= OPERATOR_GREATER_EQUAL) {
     bool is_rising = truth == (operation == OPERATOR_LESS || operation == OPERATOR_LESS_EQUAL);
-    Inequality inequality = {operand_of(expr, !is_rising), operand_of(expr, is_rising)};
-    VECTOR_PUSH(confinement->checker->arena, confinement->inequalities, inequality);
+    note_inequality(confinement, operand_of(expr, !is_rising), operand_of(expr, is_rising));
+  } else {
+    note_condition(confinement, expr, truth);
   }
 }
 
 static void assume(Confinement *confinement, const Expr *expr, bool truth, size_t depth) {
-  if (depth > BOUND_SEARCH_DEPTH)
+  if (is_visible(confinement, expr))
     return;
-  if (expr->kind == EXPR_NOT) {
+  if (depth > BOUND_SEARCH_DEPTH) {
+    confinement->is_late = true;
+  } else if (expr->kind == EXPR_NOT) {
     assume(confinement, operand_of(expr, 0), !truth, depth + 1);
   } else if (expr->kind == EXPR_BINARY) {
     assume_binary(confinement, expr, truth, depth);
@@ -67,23 +120,23 @@ static void assume(Confinement *confinement, const Expr *expr, bool truth, size_
     FOR_EACH (binder, expr->binders)
       VECTOR_PUSH(confinement->checker->arena, confinement->hidden, binder);
     assume(confinement, operand_of(expr, 0), truth, depth + expr->binders.count);
-  } else if (expr->kind == EXPR_CALL_BUILTIN && expr->builtin == BUILTIN_CONTAINS && truth) {
-    confinement->is_in_table |= kind_of(operand_of(expr, 0)->type) != SOURCE_STRING &&
-                                operand_of(expr, 1)->local == confinement->hidden.items[0] &&
-                                is_visible(confinement, operand_of(expr, 0));
+  } else {
+    note_condition(confinement, expr, truth);
   }
 }
 
 // A bound may be found by way of other hidden variables; each inequality is followed once.
-static bool has_bound(const Confinement *confinement, const Local *variable, bool is_upper,
-                      bool *is_followed) {
+static bool has_bound(Confinement *confinement, const Local *variable, bool is_upper, bool *is_followed) {
   FOR_EACH (inequality, confinement->inequalities) {
     const Expr *bound = is_upper ? inequality.upper : inequality.lower;
     if ((is_upper ? inequality.lower : inequality.upper)->local != variable || is_followed[inequality_index])
       continue;
     is_followed[inequality_index] = true;
-    if (is_visible(confinement, bound) ||
-        (bound->local && has_bound(confinement, bound->local, is_upper, is_followed)))
+    if (is_visible(confinement, bound)) {
+      confinement->may_be_undefined |= inequality.is_late && !is_total(bound);
+      return true;
+    }
+    if (bound->local && has_bound(confinement, bound->local, is_upper, is_followed))
       return true;
   }
   return false;
@@ -100,6 +153,8 @@ static bool is_bounded(Checker *checker, const Expr *quantifier) {
         !(kind_of(variable->type) == SOURCE_INT &&
           has_bound(&confinement, variable, false, ARENA_ARRAY(checker->arena, bool, count)) &&
           has_bound(&confinement, variable, true, ARENA_ARRAY(checker->arena, bool, count))))
+      return false;
+    if (confinement.may_be_undefined)
       return false;
   }
   return true;

@@ -11,22 +11,19 @@ static const char *clause_keyword(ClauseKind kind) {
 }
 
 // Returns why a signature cannot have such a clause, or NULL if it can.
-static const char *clause_objection(const Signature *signature, bool is_declared, ClauseKind kind) {
+static const char *clause_objection(const Signature *signature, ClauseKind kind) {
   FunctionKind effect = signature->kind;
   if (kind == CLAUSE_PRESERVES && effect == FUNCTION_PURE)
     return "a `pure fn` owns nothing";
-  if (kind == CLAUSE_OPENS && effect != FUNCTION_GHOST && effect != FUNCTION_ATOMIC)
-    return "only a `ghost fn` or an `atomic fn` lists what it opens";
-  if (kind == CLAUSE_DECREASES && (!is_declared || (effect != FUNCTION_PURE && effect != FUNCTION_GHOST)))
-    return "only a declared `pure fn` or `ghost fn` is proved to terminate";
+  if (kind == CLAUSE_OPENS && (effect == FUNCTION_PURE || effect == FUNCTION_ACTION))
+    return "neither a `pure fn` nor an `action` can open an invariant";
   return NULL;
 }
 
 static void check_clause_kinds(Inference *inference, const Signature *signature) {
   Checker *checker = inference->checker;
   FOR_EACH (clause, signature->clauses) {
-    const char *objection =
-        clause_objection(signature, checker->current->declaration->signature == signature, clause.kind);
+    const char *objection = clause_objection(signature, clause.kind);
     bool is_action = clause.kind == CLAUSE_OPENS && signature->kind == FUNCTION_ACTION;
     if (objection)
       REJECT(checker, is_action ? CODE_ATOMIC : CODE_TYPE, clause.span, "`%s` has no meaning here: %s",

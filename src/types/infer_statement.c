@@ -1,6 +1,7 @@
 // Inference for statements.
 #include "types/inference.h"
 #include "types/shapes.h"
+#include "types/shorthand.h"
 #include "types/walk.h"
 
 static SourceType *annotated_type(Inference *inference, const Statement *let) {
@@ -45,6 +46,8 @@ static void infer_spawn(Inference *inference, Statement *spawn) {
   Expr *call = spawn->value;
   SourceType *annotated = annotated_type(inference, spawn);
   SourceType *result = infer_expr(inference, call, NULL);
+  if (call->kind == EXPR_CALL_BUILTIN && !is_rejected(checker->current))
+    rewrite_spawned_action(checker, call);
   bool is_call = call->kind == EXPR_CALL_GLOBAL ? is_procedure(call->declaration)
                                                 : call->kind == EXPR_CALL_VALUE &&
                                                       has_kind(inference, call->callee->type, SOURCE_CLOSURE);

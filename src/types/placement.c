@@ -1,6 +1,7 @@
 // What may stand where. Terms and assertions share their syntax with code, so this pass says which is which,
 // keeps steps out of the first two, and keeps jumps and assignments inside the constructs that confine them.
 #include "types/rules.h"
+#include "types/shorthand.h"
 #include "types/usage.h"
 #include "types/walk.h"
 
@@ -379,6 +380,9 @@ static void place_expr(Walker *walker, Expr *expr) {
   Placement *placement = (Placement *)walker;
   Place outer = placement->place;
   size_t effect_count = placement->effect_count;
+  bool is_inequation = expr->kind == EXPR_BINARY && expr->operation == OPERATOR_NOT_EQUAL;
+  if (outer.mode != MODE_CODE && (is_inequation || !outer.allows_wildcards))
+    rewrite_shape_test(walker->checker, expr);
   if (expr->kind == EXPR_LOCAL)
     check_capture(placement, expr);
   if (expr->kind == EXPR_BINDER || expr->kind == EXPR_WILDCARD)
@@ -462,8 +466,11 @@ static bool check_statement_kind(Placement *placement, const Statement *statemen
   bool is_jump = kind == STATEMENT_RETURN || kind == STATEMENT_BREAK || kind == STATEMENT_CONTINUE;
   if (place->mode == MODE_CODE) {
     placement->effect_count += kind != STATEMENT_LET;
-    if (place->only_lemmas && (kind == STATEMENT_STORE || kind == STATEMENT_APPLY))
-      reject_in_forall(placement, statement->span, kind == STATEMENT_STORE ? "a write" : "`apply`");
+    if (place->only_lemmas && (kind == STATEMENT_STORE || kind == STATEMENT_APPLY || kind == STATEMENT_DROP))
+      reject_in_forall(placement, statement->span,
+                       kind == STATEMENT_STORE  ? "a write"
+                       : kind == STATEMENT_DROP ? "`drop`"
+                                                : "`apply`");
     return true;
   }
   if (kind == STATEMENT_LET || kind == STATEMENT_ASSIGN || kind == STATEMENT_EXPR || is_jump ||

@@ -3,6 +3,7 @@
 #include "types/descent.h"
 #include "types/mentions.h"
 #include "types/rules.h"
+#include "types/type_forms.h"
 #include "types/usage.h"
 #include "types/walk.h"
 
@@ -11,9 +12,7 @@ typedef struct {
   RecursiveCalls calls;
   Map origins;         // By the id of an immutable local.
   bool is_in_contract; // Of the function itself.
-  bool is_in_closure;
-  Span closure_call; // A recursive call in a closure, if there is one.
-  Summary *closure_caller;
+  Map is_matched;      // By the id of a local that a pattern takes apart.
 } CallFinder;
 
 static Origin smaller_than(Origin whole) {
@@ -48,6 +47,8 @@ static void bind_parts(CallFinder *finder, const Pattern *pattern, Origin origin
 }
 
 static void bind_pattern(CallFinder *finder, const Pattern *pattern, const Expr *value) {
+  if (pattern->kind == PATTERN_CONSTRUCTOR && value->kind == EXPR_LOCAL)
+    map_put(finder->walker.checker->arena, &finder->is_matched, value->local->id, value->local);
   if (pattern->kind != PATTERN_TUPLE || value->kind != EXPR_TUPLE) {
     bind_parts(finder, pattern, origin_of(finder, value));
     return;
@@ -70,10 +71,6 @@ static void note_call(CallFinder *finder, const Expr *expr, const Declaration *c
   FOR_EACH (operand, expr->operands)
     call.arguments[expr->positions.items[operand_index]] = origin_of(finder, operand);
   VECTOR_PUSH(checker->arena, finder->calls, call);
-  if (finder->is_in_closure) {
-    finder->closure_call = expr->span;
-    finder->closure_caller = checker->current;
-  }
 }
 
 static void find_in_expr(Walker *walker, Expr *expr) {
@@ -83,10 +80,7 @@ static void find_in_expr(Walker *walker, Expr *expr) {
     note_call(finder, expr, callee);
   FOR_EACH (pattern, expr->patterns)
     bind_pattern(finder, pattern, operand_of(expr, 0));
-  bool was_in_closure = finder->is_in_closure;
-  finder->is_in_closure |= expr->kind == EXPR_CLOSURE;
   walk_expr_parts(walker, expr);
-  finder->is_in_closure = was_in_closure;
 }
 
 static void find_in_statement(Walker *walker, Statement *statement) {
@@ -100,6 +94,42 @@ static bool has_measure(const Declaration *function) {
     if (clause.kind == CLAUSE_DECREASES)
       return true;
   return false;
+}
+
+static void add_component(Checker *checker, Expr *measure, Local *parameter) {
+  Expr *use = ARENA_NEW(checker->arena, Expr);
+  *use = (Expr){.kind = EXPR_LOCAL,
+                .span = parameter->span,
+                .local = parameter,
+                .type = parameter->type,
+                .is_ghost = true};
+  VECTOR_PUSH(checker->arena, measure->operands, use);
+  VECTOR_PUSH(checker->arena, measure->type->arguments, parameter->type);
+}
+
+// An implicit argument is known only to the proof, so there it is shown to be smaller: the function is given
+// a measure of its implicit datatypes, with those that it takes apart first. Returns false if it has none.
+static bool measure_by_implicits(Checker *checker, const CallFinder *finder, const Declaration *function) {
+  Signature *signature = function->signature;
+  Expr *measure = ARENA_NEW(checker->arena, Expr);
+  *measure = (Expr){.kind = EXPR_TUPLE,
+                    .span = function->name_span,
+                    .type = compound_type(checker, SOURCE_TUPLE, (SourceTypes){0}),
+                    .is_ghost = true};
+  for (int round = 0; round < 2; round++)
+    for (size_t i = 0; i < parameter_count(signature); i++) {
+      Local *parameter = parameter_at(signature, i);
+      bool is_due = (map_get(&finder->is_matched, parameter->id) != NULL) == (round == 0);
+      if (is_due && parameter->is_implicit && kind_of(parameter->type) == SOURCE_DATA &&
+          source_type_resolve(parameter->type)->declaration->kind == DECLARATION_ENUM)
+        add_component(checker, measure, parameter);
+    }
+  if (measure->operands.count == 0 || signature->kind != FUNCTION_GHOST)
+    return false;
+  Clause clause = {CLAUSE_DECREASES, measure->span,
+                   measure->operands.count == 1 ? operand_of(measure, 0) : measure};
+  VECTOR_PUSH(checker->arena, signature->clauses, clause);
+  return true;
 }
 
 static void reject_endless(Checker *checker, Summaries cycle, const RecursiveCall *call,
@@ -117,15 +147,11 @@ static void reject_endless(Checker *checker, Summaries cycle, const RecursiveCal
 static void require_measures(Checker *checker, const CallFinder *finder, Summaries cycle,
                              const RecursiveCall *call) {
   FOR_EACH (member, cycle)
-    if (!has_measure(member->declaration)) {
+    if (!has_measure(member->declaration) && !measure_by_implicits(checker, finder, member->declaration)) {
       reject_endless(checker, cycle, call, member->declaration);
       return;
     }
-  if (finder->closure_caller) {
-    checker->current = finder->closure_caller;
-    REJECT(checker, CODE_TERMINATION, finder->closure_call,
-           "a recursive call in a closure has to be on a structurally smaller argument");
-  } else if (cycle.items[0]->component_size > cycle.count) {
+  if (cycle.items[0]->component_size > cycle.count) {
     checker->current = cycle.items[call->caller];
     REJECT(checker, CODE_TERMINATION, call->span,
            "a function that recurs through a protocol's `with` clause cannot use `decreases`");
