@@ -49,10 +49,14 @@ static bool same_types(Comparison *comparison, SourceType *first, SourceType *se
   if (first->is_ghost_address != second->is_ghost_address || first->generic != second->generic ||
       first->declaration != second->declaration || first->arguments.count != second->arguments.count)
     return false;
+  // What a type variable stands for is passed on as it is.
+  bool was_refitted = comparison->is_refitted;
+  comparison->is_refitted = false;
+  bool is_same = true;
   FOR_EACH (argument, first->arguments)
-    if (!same_types(comparison, argument, second->arguments.items[argument_index]))
-      return false;
-  return true;
+    is_same = is_same && same_types(comparison, argument, second->arguments.items[argument_index]);
+  comparison->is_refitted = was_refitted;
+  return is_same;
 }
 
 static bool same_parts(Comparison *comparison, Sides sides, SourceType *first, SourceType *second) {
