@@ -11,8 +11,11 @@
 // Enough work for a few threads that wait for each other.
 #define LEAST_WORK 4096
 
-// The share of the run's steps that copying its state may take.
-#define STEPS_PER_COPY_WORK 64
+// The share of the run's steps that copying its state may take. It is smaller while the run has made so many
+// cells that the copy would probably be given up.
+#define STEPS_PER_COPY_WORK 16
+#define STEPS_PER_DOUBTFUL_COPY_WORK 64
+#define COPY_WORK_PER_CELL 8
 #define LEAST_COPY_WORK (1 << 15)
 #define STEPS_PER_THREAD 16
 #define COPY_WORK_PER_THREAD 256
@@ -103,6 +106,12 @@ static uint64_t work_for_threads(const Machine *machine, uint64_t quiet) {
   return quiet >= STEPS_PER_THREAD * machine->thread_count ? COPY_WORK_PER_THREAD * machine->thread_count : 0;
 }
 
+static uint64_t work_for_cells(const Machine *machine, uint64_t quiet) {
+  uint64_t work = quiet / STEPS_PER_COPY_WORK;
+  return work >= COPY_WORK_PER_CELL * machine->heap.concrete_count ? work
+                                                                   : quiet / STEPS_PER_DOUBTFUL_COPY_WORK;
+}
+
 // A search never stops among private steps, so those are taken first, for as long as they show nothing new.
 static bool looks_stuck(DeadlockWatch *watch, Snapshot state, Variety before, size_t thread_count) {
   SnapshotStore *store = stepper_store(watch->stepper);
@@ -128,7 +137,7 @@ bool deadlock_probe(DeadlockWatch *watch, const Machine *machine) {
   uint64_t quiet = machine->steps - watch->quiet_since;
   deadlock_skip_probe(watch, machine->steps);
   ValueStore *values =
-      allow_work(watch, LEAST_COPY_WORK + quiet / STEPS_PER_COPY_WORK + work_for_threads(machine, quiet));
+      allow_work(watch, LEAST_COPY_WORK + work_for_cells(machine, quiet) + work_for_threads(machine, quiet));
   SnapshotStore *store = stepper_store(watch->stepper);
   Variety variety = snapshot_store_variety(store);
   Snapshot start = snapshot_of_run(store, machine);
