@@ -375,10 +375,15 @@ static bool rule_compare(Replay *replay) {
 }
 
 static bool rule_hypothetical(Replay *replay) {
-  if (!replay->step->sides)
+  Step *step = replay->step;
+  if (!step->sides)
     return refuse(replay->kernel, "an assertion has no derivation");
   Context inner = *replay->context;
-  if (!apply_steps(replay->kernel, &inner, replay->step->sides[0].steps))
+  if (!apply_steps(replay->kernel, &inner, step->sides[0].steps))
+    return false;
+  if (step->kind == STEP_ASSERT &&
+      (!term_has_type(replay, type_basic(replay->logic, TYPE_SLPROP)) ||
+       !inspect(replay->kernel, &inner, step->guard, step->sides[0].conclusion, step->term)))
     return false;
   replay->context->facts = inner.facts;
   return true;
@@ -449,4 +454,15 @@ bool apply_steps(Kernel *kernel, Context *context, Steps steps) {
     if (!apply_step(kernel, context, step))
       return false;
   return true;
+}
+
+bool steps_conclude(Steps steps, Term *assertion) {
+  if (term_is_emp(assertion))
+    return true;
+  const Step *last = steps.count > 0 ? VECTOR_LAST(steps) : NULL;
+  if (!last || !term_is_true(last->guard))
+    return false;
+  if (last->kind == STEP_GOAL)
+    return assertion->kind == TERM_PURE && last->term == term_operand(assertion, 0);
+  return last->kind == STEP_ASSERT && last->term == assertion;
 }

@@ -6,6 +6,10 @@
 bool apply_step(Kernel *kernel, Context *context, Step *step);
 bool apply_steps(Kernel *kernel, Context *context, Steps steps);
 
+// Whether the last step is one that the kernel accepts only if `assertion` holds there. Nothing later in a
+// tree need depend on an assertion, so whoever asks for one has to see that it is stated.
+bool steps_conclude(Steps steps, Term *assertion);
+
 // What `predicate(arguments)` stands for, or NULL if it is no call or its definition cannot be used here.
 Term *predicate_body(Logic *logic, Viewpoint viewpoint, Term *assertion);
 

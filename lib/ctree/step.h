@@ -47,8 +47,9 @@ typedef enum {
   STEP_SPLIT,        // [r |->[p] v] => [r |->[term] v, r |->[p - term] v]; the second only where term < p.
   STEP_GATHER,       // [r |->[p] v, r |->[q] w] => [r |->[p + q] v], learning v == w.
   STEP_COMPARE,      // [r |->[p] v, s |->[q] w] => []. Uses nothing up; learns what follows if r == s.
-  STEP_ASSERT,  // [] => []. Does `sides[0]`, then has the holdings from before. Facts and variables stay.
-  STEP_LEARN,   // The same, but only for the facts: the monitor does not run it.
+  STEP_ASSERT,  // [] => []. Does `sides[0]`, which concludes the assertion `term`, then has the holdings from
+                // before. Facts and variables stay.
+  STEP_LEARN,   // The same with no conclusion, only for the facts: the monitor does not run it.
   STEP_ASSUME,  // [] => [A], on trust. The monitor finds A in the real heap, and `term` is A.
   STEP_ATTEMPT, // [everything owned...] => [A, rest], where the prover failed; `term` is A. The monitor
                 // looks for A among the claims of those inputs that are present, and among the persistent
@@ -60,7 +61,7 @@ typedef VECTOR(Step *) Steps;
 
 typedef struct {
   Steps steps;
-  Holding *conclusion; // Of a side of STEP_AND_INTRO. Whatever else the side has left is dropped.
+  Holding *conclusion; // Whatever else the side has left is dropped.
 } Derivation;
 
 struct Step {

@@ -164,6 +164,7 @@ Term *lower_checked(Body *body, Expr *expr);
 // body. The goal is resolved.
 Proof need_goal(Body *body, Goal goal, Need need);
 Proof need_asserted(Body *body, Goal goal, Need need);
+bool try_asserting(Body *body, Goal goal, Proof *proof); // Reports nothing.
 void need_fact(Body *body, Term *fact, Need need);
 void need_obligation(Body *body, const Obligation *obligation);
 void need_to_fall(Body *body, Term *measure_before, Term *measure_after, Span span, const char *subject);

@@ -2,6 +2,8 @@
 // to be its consequences.
 #include "elab/body.h"
 
+#include "ctree/entailment.h"
+
 void abandon(Body *body) {
   body->has_failed = true;
   body->is_abandoned = true;
@@ -65,12 +67,24 @@ Proof need_goal(Body *body, Goal goal, Need need) {
   return note_failure(body, need, goal) ? prover_attempt(&body->prover, goal) : no_proof(body, goal);
 }
 
+static void check_conclusion(Body *body, Term *assertion) {
+  if (!steps_conclude(body->prover.steps, assertion))
+    refuse(&body->kernel, "the steps do not end in what was to be shown");
+}
+
+bool try_asserting(Body *body, Goal goal, Proof *proof) {
+  if (!prover_assert(&body->prover, goal, proof))
+    return false;
+  check_conclusion(body, term_replace(body->logic, goal.assertion, goal.variables, proof->witnesses));
+  return true;
+}
+
 Proof need_asserted(Body *body, Goal goal, Need need) {
   Proof proof;
   if (body->is_trusted || is_stopped(body))
     return no_proof(body, goal);
   begin_need(body, need);
-  if (prover_assert(&body->prover, goal, &proof))
+  if (try_asserting(body, goal, &proof))
     return proof;
   if (!note_failure(body, need, goal))
     return no_proof(body, goal);
@@ -84,8 +98,10 @@ void need_fact(Body *body, Term *fact, Need need) {
   if (body->is_trusted || is_stopped(body) || term_is_true(fact))
     return;
   begin_need(body, need);
-  if (!prover_prove_fact(&body->prover, fact) &&
-      note_failure(body, need, (Goal){.assertion = term_unary(body->logic, TERM_PURE, fact)}))
+  Term *assertion = term_unary(body->logic, TERM_PURE, fact);
+  if (prover_prove_fact(&body->prover, fact))
+    check_conclusion(body, assertion);
+  else if (note_failure(body, need, (Goal){.assertion = assertion}))
     prover_attempt_fact(&body->prover, fact)->is_evolves = need.is_evolves;
 }
 

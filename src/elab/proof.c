@@ -36,7 +36,7 @@ static Term *read_owned(HeapReader *reader, Term *address, Term *hypothesis) {
     Goal goal = {.assertion = term_if(logic, cases[index], cell, term_emp(logic)),
                  .variables = {variables, 2, 0}};
     Proof proof;
-    if (prover_assert(&body->prover, goal, &proof))
+    if (try_asserting(body, goal, &proof))
       return proof.witnesses.items[1];
   }
   if (!body->has_failed)

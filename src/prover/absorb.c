@@ -97,7 +97,7 @@ static void look_inside(Absorption absorption, Owned *owned) {
   for (unsigned side = 0; side < (is_conjunction ? 2 : 1); side++) {
     Checkpoint before = prover_checkpoint(prover);
     take_apart(inner, is_conjunction ? STEP_AND_ELIM : STEP_UNFOLD, owned->holding, NULL, side);
-    wrap_hypothetical(prover, &before, STEP_LEARN);
+    wrap_as_lesson(prover, &before);
   }
 }
 
@@ -299,6 +299,6 @@ bool learn_deeply(Prover *prover, Term *question) {
     if (!opens_eagerly(prover, owned->holding->assertion) && find_owned(prover, owned->holding) &&
         can_unfold(prover, owned) && learned++ < MOST_DEEPLY_LEARNED)
       take_apart(deep, STEP_UNFOLD, owned->holding, NULL, 0);
-  wrap_hypothetical(prover, &before, STEP_LEARN);
+  wrap_as_lesson(prover, &before);
   return prover->path.context.facts != known;
 }

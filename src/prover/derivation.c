@@ -186,7 +186,7 @@ Holding *prover_conform(Prover *prover, Holding *holding, Term *assertion) {
   return holding ? rewrite(prover, truth(prover), holding, assertion) : NULL;
 }
 
-void wrap_hypothetical(Prover *prover, const Checkpoint *checkpoint, StepKind kind) {
+static Step *cut_hypothetical(Prover *prover, const Checkpoint *checkpoint, StepKind kind) {
   Step *step = new_step(prover, kind, truth(prover), NO_HOLDINGS, 0);
   step->sides = ARENA_NEW(prover->arena, Derivation);
   step->sides->steps = cut_steps(prover, checkpoint->steps);
@@ -196,8 +196,20 @@ void wrap_hypothetical(Prover *prover, const Checkpoint *checkpoint, StepKind ki
   prover->unfolded.count = checkpoint->unfolded;
   for (size_t index = checkpoint->uses; index < prover->uses.count; index++)
     prover->uses.items[index].is_elsewhere = true;
+  return step;
+}
+
+void wrap_as_lesson(Prover *prover, const Checkpoint *checkpoint) {
+  Step *step = cut_hypothetical(prover, checkpoint, STEP_LEARN);
   if (step->sides->steps.count > 0)
     VECTOR_PUSH(prover->arena, prover->steps, step);
+}
+
+void wrap_as_assertion(Prover *prover, const Checkpoint *checkpoint, Holding *conclusion, Term *assertion) {
+  Step *step = cut_hypothetical(prover, checkpoint, STEP_ASSERT);
+  step->sides->conclusion = conclusion;
+  step->term = assertion;
+  VECTOR_PUSH(prover->arena, prover->steps, step);
 }
 
 void prover_drop(Prover *prover, Holding *holding) {

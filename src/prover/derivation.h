@@ -29,8 +29,9 @@ Holding *widen_guard(Prover *prover, Holding *holding, Term *guard);
 // The term with the conditionals that are evidently decided in this case replaced by their live arms.
 Term *simplify_in_case(Prover *prover, Term *guard, Term *term);
 
-// Moves the steps since the checkpoint into one step of a hypothetical kind, which keeps only their facts.
-void wrap_hypothetical(Prover *prover, const Checkpoint *checkpoint, StepKind kind);
+// These move the steps since the checkpoint into one STEP_LEARN or STEP_ASSERT, which keeps only their facts.
+void wrap_as_lesson(Prover *prover, const Checkpoint *checkpoint);
+void wrap_as_assertion(Prover *prover, const Checkpoint *checkpoint, Holding *conclusion, Term *assertion);
 
 // Cuts off the steps from position `first` on.
 Steps cut_steps(Prover *prover, size_t first);

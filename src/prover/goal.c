@@ -123,7 +123,8 @@ bool prover_assert(Prover *prover, Goal goal, Proof *proof) {
     if (goal.assertion->kind == TERM_PURE)
       return true;
     if (round == MOST_HOISTING_ROUNDS || !hoist_unfoldings(prover, &before)) {
-      wrap_hypothetical(prover, &before, STEP_ASSERT);
+      wrap_as_assertion(prover, &before, proof->holding,
+                        term_replace(prover->logic, goal.assertion, goal.variables, proof->witnesses));
       proof->holding = NULL;
       return true;
     }

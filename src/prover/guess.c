@@ -72,7 +72,7 @@ static bool choose_witness(Search *search, Case *state, Term *facts) {
   step->variable =
       variable_create(search->logic, unknowns.items[0]->name, exists->bound_type, VARIABLE_GHOST);
   emit(prover, step);
-  wrap_hypothetical(prover, &before, STEP_LEARN);
+  wrap_as_lesson(prover, &before);
   return unify(prover, &state->solution, unknowns.items[0]->term, step->variable->term, false);
 }
 

@@ -198,7 +198,7 @@ void compare_in_threes(Prover *prover) {
       Owned *sum = find_owned(prover, gather(prover, guard, first->holding, second->holding));
       for (size_t third = second_index + 1; third < shares.count && sum; third++)
         compare(prover, sum, shares.items[third]);
-      wrap_hypothetical(prover, &before, STEP_LEARN);
+      wrap_as_lesson(prover, &before);
     }
 }
 

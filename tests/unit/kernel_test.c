@@ -289,6 +289,22 @@ Test(kernel, absurd_needs_a_contradiction) {
                  "not impossible");
 }
 
+static Ctrees assert_first_cell(long value) {
+  Derivation derivation = {.conclusion = bench.cell_a};
+  Step step = {.kind = STEP_ASSERT,
+               .term = cell(bench.a, value),
+               .sides = arena_copy(bench.arena, &derivation, sizeof derivation)};
+  return NODES(sub(step), bind(drop_both_and_leave()));
+}
+
+Test(kernel, assertion_takes_nothing) {
+  expect_accepted(assert_first_cell(1));
+}
+
+Test(kernel, assertion_has_to_be_concluded) {
+  expect_refused(assert_first_cell(2), "not the assertion that is needed");
+}
+
 Test(kernel, unproved_goal_is_refused_even_if_true) {
   expect_refused(
       NODES(sub((Step){.kind = STEP_GOAL, .term = term_boolean(bench.logic, true), .is_unproved = true})),
