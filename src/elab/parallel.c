@@ -161,14 +161,23 @@ static bool is_below(Par *par, Term *guard, Term *low, Term *high) {
                      EFFORT_SEARCH);
 }
 
-// The largest definite share of the cell that a thread asked for, or NULL if any would do.
+// The largest definite share of the cell that a thread asked for in each case, or NULL if any would do.
 static Term *share_wanted(Par *par, const Thread *thread, Owned *cell) {
+  Logic *logic = par->body->logic;
   Term *largest = NULL;
-  FOR_EACH (demand, thread->demands)
-    if (demand.address == term_operand(cell->holding->assertion, 0) && demand.share &&
-        is_known_at_fork(par, demand.share) &&
-        (!largest || is_below(par, cell->guard, largest, demand.share)))
+  Term *asked = term_boolean(logic, false);
+  FOR_EACH (demand, thread->demands) {
+    if (demand.address != term_operand(cell->holding->assertion, 0) || !demand.share ||
+        !is_known_at_fork(par, demand.share))
+      continue;
+    bool is_new_case = largest && is_known_at_fork(par, demand.guard) &&
+                       prover_asks(&par->body->prover, demand.guard, term_not(logic, asked), EFFORT_QUICK);
+    if (is_new_case)
+      largest = term_if(logic, demand.guard, demand.share, largest);
+    else if (!largest || is_below(par, cell->guard, largest, demand.share))
       largest = demand.share;
+    asked = term_or(logic, asked, demand.guard);
+  }
   return largest;
 }
 

@@ -360,18 +360,18 @@ static bool build_from(Prover *prover, Task task, Holding *held, Holding **built
   return true;
 }
 
-static void note_demand(Prover *prover, Term *cell, Term *held) {
+static void note_demand(Prover *prover, Term *guard, Term *cell, Term *held) {
   bool is_flexible =
       map_get(&prover->flexible, address_of(cell)->id) || map_get(&prover->flexible, address_of(held)->id);
   VECTOR_PUSH(prover->arena, prover->demands,
-              ((Demand){address_of(held), is_flexible ? NULL : share_of(cell)}));
+              ((Demand){address_of(held), is_flexible ? NULL : share_of(cell), guard}));
 }
 
 static bool build_share(Prover *prover, Task task, Holding *held, Holding **built) {
   Logic *logic = prover->logic;
   Term *wanted = share_of(task.assertion);
   Term *available = share_of(held->assertion);
-  note_demand(prover, task.assertion, held->assertion);
+  note_demand(prover, task.guard, task.assertion, held->assertion);
   Term *is_all = term_equal(logic, wanted, available);
   if (term_is_true(is_all) ||
       (!term_is_false(is_all) && prover_asks(prover, task.guard, is_all, EFFORT_SEARCH)))

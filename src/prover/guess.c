@@ -1,31 +1,52 @@
 // Values for the unknowns that matching and equations leave open, from the safest guess to the boldest.
 #include "prover/matching.h"
 
-static bool is_wanted_later(Search *search, const Case *state, size_t position, Term *address) {
-  for (size_t later = position + 1; later < search->open_shares.count; later++)
-    if (search->open_shares.items[later].address == address &&
-        current(search, state, search->open_shares.items[later].unknown)->has_unknowns)
+static bool is_wanted_later(Search *search, const Case *state, size_t position) {
+  OpenShare open = search->open_shares.items[position];
+  for (size_t index = position + 1; index < search->open_shares.count; index++) {
+    OpenShare later = search->open_shares.items[index];
+    if (later.address == open.address && later.unknown != open.unknown &&
+        current(search, state, later.unknown)->has_unknowns)
       return true;
-  return map_get(&search->prover->wanted_again, address->id) != NULL;
+  }
+  return map_get(&search->prover->wanted_again, open.address->id) != NULL;
 }
 
 // An unknown share is what the known ones leave, or half of that if the cell is wanted again.
-static bool settle_share(Search *search, Case *state) {
+static Term *share_on_offer(Search *search, const Case *state, size_t position) {
   Logic *logic = search->logic;
   Prover *prover = search->prover;
-  FOR_EACH (open, search->open_shares) {
-    if (!current(search, state, open.unknown)->has_unknowns)
+  OpenShare open = search->open_shares.items[position];
+  Term *taken = trie_get(state->shares, open.address->id);
+  Term *share = taken ? term_binary(logic, TERM_SUBTRACT, open.held, taken) : open.held;
+  if (prover->preferences.keeps_shares || is_wanted_later(search, state, position))
+    share = term_binary(logic, TERM_DIVIDE, share, term_fraction(logic, 2, 1));
+  map_put(prover->arena, &prover->flexible, open.address->id, open.address);
+  return share;
+}
+
+// One conjunct may have met different holdings in different cases, and then its share depends on the case.
+static bool settle_share(Search *search, Case *state) {
+  Logic *logic = search->logic;
+  FOR_EACH (first, search->open_shares) {
+    if (!current(search, state, first.unknown)->has_unknowns)
       continue;
-    Term *taken = trie_get(state->shares, open.address->id);
-    Term *share = taken ? term_binary(logic, TERM_SUBTRACT, open.held, taken) : open.held;
-    if (prover->preferences.keeps_shares || is_wanted_later(search, state, open_index, open.address))
-      share = term_binary(logic, TERM_DIVIDE, share, term_fraction(logic, 2, 1));
-    if (!unify(prover, &state->solution, open.unknown, share, true))
-      continue;
-    state->shares = trie_put(prover->arena, state->shares, open.address->id,
-                             taken ? term_binary(logic, TERM_ADD, taken, share) : share);
-    map_put(prover->arena, &prover->flexible, open.address->id, open.address);
-    return true;
+    Term *value = NULL;
+    Trie *shares = state->shares;
+    for (size_t index = first_index; index < search->open_shares.count; index++) {
+      OpenShare open = search->open_shares.items[index];
+      if (open.unknown != first.unknown || (value && open.guard == first.guard))
+        continue;
+      Term *share = share_on_offer(search, state, index);
+      Term *taken = trie_get(state->shares, open.address->id);
+      shares = trie_put(search->prover->arena, shares, open.address->id,
+                        taken ? term_binary(logic, TERM_ADD, taken, share) : share);
+      value = value ? term_if(logic, open.guard, share, value) : share;
+    }
+    if (unify(search->prover, &state->solution, first.unknown, value, true)) {
+      state->shares = shares;
+      return true;
+    }
   }
   return false;
 }

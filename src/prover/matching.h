@@ -18,6 +18,7 @@ typedef struct {
   Term *unknown;
   Term *address;
   Term *held;
+  Term *guard;
 } OpenShare;
 
 // What has been decided in one case.

@@ -143,7 +143,7 @@ static void compare(Prover *prover, Owned *left, Owned *right) {
 
 void compare_with_others(Prover *prover, Holding *cell) {
   Owned *owned = find_owned(prover, cell);
-  if (!owned || cell->assertion->kind != TERM_POINTS_TO ||
+  if (!owned || is_borrowed(prover, cell) || cell->assertion->kind != TERM_POINTS_TO ||
       prover->path.context.linear_count > MOST_EAGERLY_COMPARED)
     return;
   OwnedList cells = context_cells(prover->arena, &prover->path.context);

@@ -53,6 +53,7 @@ typedef struct {
 typedef struct {
   Term *address;
   Term *share;
+  Term *guard;
 } Demand;
 
 // How to make the choices in proving a goal. Zeroed, they are the usual ones.

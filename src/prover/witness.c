@@ -75,7 +75,8 @@ static void match_cell(Search *search, Case *state, Agenda *agenda, Item item, T
     state->shares = trie_put(arena, state->shares, address_of(cell)->id, share);
     schedule(search, agenda, item, term_binary(search->logic, TERM_LESS_EQUAL, share, share_of(held)));
   } else {
-    VECTOR_PUSH(arena, search->open_shares, ((OpenShare){share_of(cell), address_of(held), share_of(held)}));
+    VECTOR_PUSH(arena, search->open_shares,
+                ((OpenShare){share_of(cell), address_of(held), share_of(held), state->guard}));
   }
 }
 
