@@ -8,6 +8,7 @@
 #include "memory/collector.h"
 
 #include <errno.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -18,6 +19,7 @@
 #include <unistd.h>
 
 enum {
+  STACK_BYTES = 512 << 20, // As much as the command line gives the checker.
   SANITIZER_SLOWDOWN = 20,
   PROCESSOR_SECONDS = 10,  // Not the clock, so that a busy machine finds no hangs.
   MUTANT_BUDGET = 1000000, // Most mutants are wrong, and Z3 would spend all that it is given on some.
@@ -130,17 +132,34 @@ static void try_program(Trial *trial, Subject subject) {
     try_corruptions(trial, subject.seed, program, pipeline->solver);
 }
 
+typedef struct {
+  Trial *trial;
+  Subject subject;
+} Work;
+
+static void *do_work(void *argument) {
+  Work *work = argument;
+  collector_start();
+  if (work->subject.kind == SUBJECT_TERMS)
+    try_terms(work->trial, work->subject.text);
+  else
+    try_program(work->trial, work->subject);
+  _exit(EXIT_SUCCESS);
+}
+
 static _Noreturn void work_in_child(Trial *trial, Subject subject) {
   long seconds = PROCESSOR_SECONDS * (__asan_get_current_fake_stack ? SANITIZER_SLOWDOWN : 1);
   // The collector has taken the signal of RLIMIT_CPU.
   setitimer(ITIMER_PROF, &(struct itimerval){.it_value.tv_sec = seconds}, NULL);
   setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
-  collector_start();
-  if (subject.kind == SUBJECT_TERMS)
-    try_terms(trial, subject.text);
-  else
-    try_program(trial, subject);
-  _exit(EXIT_SUCCESS);
+  Work work = {trial, subject};
+  pthread_attr_t attributes;
+  pthread_t thread;
+  if (pthread_attr_init(&attributes) != 0 || pthread_attr_setstacksize(&attributes, STACK_BYTES) != 0 ||
+      pthread_create(&thread, &attributes, do_work, &work) != 0)
+    stop("cannot start a thread");
+  pthread_join(thread, NULL);
+  abort();
 }
 
 static void judge_end(Trial *trial, Subject subject, int status) {
