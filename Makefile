@@ -117,6 +117,9 @@ test:
 	@$(MAKE) -s -k --output-sync $(SUBMAKE_FLAGS) $(TEST_RUNS)
 	@echo "All tests passed."
 
+# The search for leaks doubles the cost of a process, and this test starts thousands. The others look for them.
+$(BUILD)/tests/programs/programs_test.run: export LSAN_OPTIONS = detect_leaks=0
+
 $(TEST_RUNS): %.run: % $(BUILD)/steelc
 	@echo $*
 	@$*
