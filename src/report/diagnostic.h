@@ -5,14 +5,15 @@
 #include "base/vector.h"
 
 // The spellings are an interface that scripts depend on.
-#define DIAGNOSTIC_CODES(X)                                                                                  \
-  X(SYNTAX, "syntax")                                                                                        \
-  X(IMPORT, "import") X(NAME, "name") X(TYPE, "type") X(GHOST, "ghost") X(ATOMIC, "atomic")                  \
-      X(INVARIANT, "invariant") X(RESOURCE, "resource") X(UNPROVED, "unproved") X(FRAMING, "framing")        \
-          X(TERMINATION, "termination") X(POSITIVITY, "positivity") X(STORABLE, "storable") X(LAW, "law")    \
-              X(BUDGET, "budget") X(LIMIT, "limit") X(TRUSTED, "trusted") X(LEAK, "leak") X(FRAME, "frame")  \
-                  X(OWNERSHIP, "ownership") X(ASSERTION, "assertion") X(EVOLVES, "evolves")                  \
-                      X(DEADLOCK, "deadlock") X(INTERNAL, "internal")
+// clang-format off
+#define DIAGNOSTIC_CODES(X) \
+  X(SYNTAX, "syntax") X(IMPORT, "import") X(NAME, "name") X(TYPE, "type") X(GHOST, "ghost") \
+  X(ATOMIC, "atomic") X(INVARIANT, "invariant") X(RESOURCE, "resource") X(UNPROVED, "unproved") \
+  X(FRAMING, "framing") X(TERMINATION, "termination") X(POSITIVITY, "positivity") X(STORABLE, "storable") \
+  X(LAW, "law") X(BUDGET, "budget") X(LIMIT, "limit") X(TRUSTED, "trusted") X(LEAK, "leak") \
+  X(FRAME, "frame") X(OWNERSHIP, "ownership") X(ASSERTION, "assertion") X(EVOLVES, "evolves") \
+  X(DEADLOCK, "deadlock") X(INTERNAL, "internal")
+// clang-format on
 
 typedef enum {
 #define DECLARE_CODE(name, spelling) CODE_##name,

@@ -62,28 +62,33 @@ Test(scheduler, uniform_weighs_threads_and_tape_weighs_branches) {
 }
 
 Test(scheduler, pct_holds_a_thread_back_for_long) {
-  Runnable *runnable = runnable_create("fn main() {\n"
-                                       "  let r = alloc(0);\n"
-                                       "  let i = new_invariant(r |-> _);\n"
-                                       "  par(do requires emp { for k in 0..100 invariant emp { with_invariant(i) { r := "
-                                       "k; } } }, print(with_invariant(i) { !r } / 50));\n"
-                                       "}\n",
-                                       MONITOR_OFF);
+  const char *source = "fn main() {\n"
+                       "  let r = alloc(0);\n"
+                       "  let i = new_invariant(r |-> _);\n"
+                       "  par(do requires emp {\n"
+                       "        for k in 0..100 invariant emp { with_invariant(i) { r := k; } }\n"
+                       "      },\n"
+                       "      print(with_invariant(i) { !r } / 50));\n"
+                       "}\n";
+  Runnable *runnable = runnable_create(source, MONITOR_OFF);
   cr_expect_eq(count_outputs(runnable, SCHEDULER_UNIFORM, "1"), 0);
   cr_expect_gt(count_outputs(runnable, SCHEDULER_PCT, "1"), 60);
   runnable_destroy(runnable);
 }
 
 Test(scheduler, a_thread_that_spins_or_forks_for_ever_starves_nobody) {
-  Runnable *runnable = runnable_create(
-      "fn main() {\n"
-      "  let r = alloc(false);\n"
-      "  let i = new_invariant(r |-> _);\n"
-      "  par(do requires emp { while not with_invariant(i) { !r } invariant emp {} },\n"
-      "      do requires emp { while not with_invariant(i) { !r } invariant emp { par(sample(), sample()); } },\n"
-      "      with_invariant(i) { r := true; });\n"
-      "}\n",
-      MONITOR_FRAME);
+  const char *source = "fn main() {\n"
+                       "  let r = alloc(false);\n"
+                       "  let i = new_invariant(r |-> _);\n"
+                       "  par(do requires emp { while not with_invariant(i) { !r } invariant emp {} },\n"
+                       "      do requires emp {\n"
+                       "        while not with_invariant(i) { !r } invariant emp {\n"
+                       "          par(sample(), sample());\n"
+                       "        }\n"
+                       "      },\n"
+                       "      with_invariant(i) { r := true; });\n"
+                       "}\n";
+  Runnable *runnable = runnable_create(source, MONITOR_FRAME);
   for (uint64_t seed = 0; seed < 150; seed++)
     cr_assert_eq(runnable_run(runnable, (SchedulerKind)(seed % 3), seed, 200000).end, RUN_FINISHED);
   runnable_destroy(runnable);
