@@ -4,6 +4,7 @@
 enum {
   DEEPEST_UNIFICATION = 64,
   DEEPEST_DEFAULT = 3,
+  LARGEST_CHOICE = 400,
 };
 
 typedef struct {
@@ -183,13 +184,54 @@ static bool match_concatenation(Unifier unifier, Term *pattern, Term *term) {
          grew;
 }
 
+static bool match_arms(Unifier unifier, Term *pattern, Term *term);
+
+static bool match_arms_of_term(Unifier unifier, Term *pattern, Term *term) {
+  for (size_t arm = 1; arm <= 2; arm++)
+    if (match_arms(unifier, pattern, term_operand(term, arm)))
+      return true;
+  return false;
+}
+
+// Finds an arm of the pattern that is built like an arm of the term, and matches those two.
+static bool match_arms(Unifier unifier, Term *pattern, Term *term) {
+  if (pattern->size > LARGEST_CHOICE || term->size > LARGEST_CHOICE)
+    return false;
+  if (pattern->kind == TERM_IF)
+    return match_arms(unifier, term_operand(pattern, 1), term) ||
+           match_arms(unifier, term_operand(pattern, 2), term);
+  if (term->kind == TERM_IF)
+    return match_arms_of_term(unifier, pattern, term);
+  if (pattern->kind == TERM_DUAL && term->kind == TERM_DUAL)
+    return match_arms(unifier, term_operand(pattern, 0), term_operand(term, 0));
+  unifier.is_bold = true;
+  return (pattern->kind == TERM_STATE || pattern->kind == TERM_CONSTRUCT) && have_same_head(pattern, term) &&
+         match_operands(unifier, pattern, term);
+}
+
+// Whether the term is the very same choice at some values of the unknowns.
+static bool match_same_choice(Unifier unifier, Term *pattern, Term *term) {
+  Solution *before = *unifier.solution;
+  unifier.is_bold = true;
+  if (term->kind == TERM_IF && match_operands(unifier, pattern, term) &&
+      apply_solution(unifier.prover, *unifier.solution, pattern) == term)
+    return true;
+  *unifier.solution = before;
+  return false;
+}
+
+// A protocol that starts with a branch is such a pattern when its arguments are unknown.
+static bool match_unknown_choice(Unifier unifier, Term *pattern, Term *term) {
+  if (match_same_choice(unifier, pattern, term) || match_arms(unifier, pattern, term))
+    return true;
+  Term *then = term_operand(pattern, 1);
+  return !then->has_unknowns && unifier.is_bold &&
+         match(unifier, term_operand(pattern, 0), term_equal(unifier.logic, term, then));
+}
+
 static bool match_conditional(Unifier unifier, Term *pattern, Term *term) {
-  Term *condition = term_operand(pattern, 0);
-  if (condition->has_unknowns) {
-    Term *then = term_operand(pattern, 1);
-    return !then->has_unknowns && unifier.is_bold &&
-           match(unifier, condition, term_equal(unifier.logic, term, then));
-  }
+  if (term_operand(pattern, 0)->has_unknowns)
+    return match_unknown_choice(unifier, pattern, term);
   bool grew = false;
   for (size_t arm = 1; arm <= 2 && unifier.is_bold; arm++)
     grew |= match(unifier, term_operand(pattern, arm), term);

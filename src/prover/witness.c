@@ -46,7 +46,7 @@ static size_t choose(Search *search, size_t options) {
 }
 
 static void equate(Search *search, Case *state, Agenda *agenda, Item item, Term *pattern, Term *held) {
-  if (is_unknown(pattern))
+  if (is_unknown(pattern) || (pattern->has_unknowns && pattern->type->kind == TYPE_PROT))
     held = simplify_in_case(search->prover, state->guard, held);
   unify(search->prover, &state->solution, pattern, held, pattern->kind == TERM_CALL);
   pattern = current(search, state, pattern);
