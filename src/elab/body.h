@@ -121,7 +121,8 @@ typedef struct {
   bool is_ghost;
   bool is_trusted; // Nothing is proved, and nothing is owned.
   bool has_failed;
-  bool is_abandoned; // The failure leaves no tree, even for a run that goes on after failed proofs.
+  uint32_t failed_at; // The offset in the source at which the failed statement ends.
+  bool is_abandoned;  // The failure leaves no tree, even for a run that goes on after failed proofs.
 } Body;
 
 static inline Context *context_of(Body *body) {
@@ -305,11 +306,20 @@ Callee callee_of_type(Body *body, SourceType *type, Trie *locals);
 // A closure for `actual` that has the contract of `expected`.
 Term *fit_closure(Body *body, const Callee *actual, const Callee *expected, Span span);
 
+// The arguments that `actual` gets from a call through `expected`. An implicit one is NULL, to be found by
+// matching; or where the precondition could not tell, passed on from the parameter of the same name.
+Terms forwarded_arguments(Body *body, const Callee *actual, const Callee *expected);
+Term *elaborate_construct(Body *body, Expr *expr);
+
+// implicit.c
+
+// Sets those missing `arguments` that the persistent conjuncts of the callee's precondition determine.
+void infer_from_persistent(Body *body, const Callee *callee, Terms arguments);
+
 // Sets those `values` that `actual` determines by fitting `expected`. Each missing one stands in `expected`
 // as the placeholder at its position.
 void infer_from_closure(Body *body, const Callee *actual, const Callee *expected, Variables placeholders,
                         Terms values);
-Term *elaborate_construct(Body *body, Expr *expr);
 
 // routine.c
 

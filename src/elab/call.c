@@ -69,6 +69,14 @@ static Ctree *new_call(Body *body, const Callee *callee, Span span) {
   return call;
 }
 
+// Such a share is by definition all that is held, unlike one that is hidden in a lock's assertion, say.
+static bool has_share_parameter(const Contract *contract) {
+  FOR_EACH (parameter, contract->parameters)
+    if (parameter->type->kind == TYPE_PERM)
+      return true;
+  return false;
+}
+
 Ctree *prepare_call(Body *body, const Callee *callee, Terms arguments, Span span) {
   Kernel *kernel = &body->kernel;
   const Contract *contract = callee->contract;
@@ -82,6 +90,7 @@ Ctree *prepare_call(Body *body, const Callee *callee, Terms arguments, Span span
   }
   Substitution substitution = call_substitution(kernel, call, resolve_all(kernel, call->terms));
   goal.assertion = instantiate_call(kernel, call, &substitution, contract->precondition);
+  bool is_spawned = body->spawned && body->spawned->span.start == span.start;
   Need need = {.kind = NEED_CALL,
                .callee = callee->declaration,
                .span = span,
@@ -90,7 +99,7 @@ Ctree *prepare_call(Body *body, const Callee *callee, Terms arguments, Span span
                .written =
                    callee->procedure ? contract->precondition : resolve(kernel, contract->precondition),
                .arguments = &substitution,
-               .may_keep_share = body->spawned && body->spawned->span.start == span.start};
+               .may_keep_share = is_spawned || !has_share_parameter(contract)};
   Proof proof = need_goal(body, goal, need);
   size_t inferred = 0;
   FOR_EACH (argument, arguments)
@@ -169,6 +178,7 @@ static void fit_closures(Body *body, const Callee *callee, Terms arguments, Clos
 
 static Ctree *prepare_with_closures(Body *body, const Callee *callee, Terms arguments,
                                     ClosureArguments closures, Span span) {
+  infer_from_persistent(body, callee, arguments);
   infer_from_closures(body, callee, arguments, closures);
   if (are_all_known(arguments)) {
     fit_closures(body, callee, arguments, closures);

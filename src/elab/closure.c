@@ -3,8 +3,6 @@
 // fitting is Frame and Sub, and the kernel checks it.
 #include "elab/body.h"
 
-#include "prover/unify.h"
-
 static Callee lower_signature(Body *body, Scope *scope, const Signature *signature) {
   Scope around = *scope;
   around.obligations = NULL;
@@ -128,9 +126,7 @@ static bool is_explicit(const Callee *callee, size_t position) {
          !callee->signature->parameters.items[position]->is_implicit;
 }
 
-// The arguments that `actual` gets from a call through `expected`. An implicit one is found by matching, or
-// where the precondition could not tell, passed on from the parameter of the same name.
-static Terms forwarded_arguments(Body *body, const Callee *actual, const Callee *expected) {
+Terms forwarded_arguments(Body *body, const Callee *actual, const Callee *expected) {
   Terms arguments = unknown_arguments(body, actual);
   Variables offered = expected->contract->parameters;
   size_t next = 0;
@@ -257,96 +253,6 @@ Term *fit_closure(Body *body, const Callee *actual, const Callee *expected, Span
   const char *name = actual->declaration ? actual->declaration->name : "closure";
   return append_closure(body, new_nested_procedure(body, name, *expected->contract, span), ROUTINE_FIT,
                         &wrapper.source);
-}
-
-static Terms conjuncts_of(Body *body, Term *assertion) {
-  Terms conjuncts = {0};
-  if (assertion->kind == TERM_STAR)
-    FOR_EACH (conjunct, assertion->operands)
-      VECTOR_PUSH(body->arena, conjuncts, conjunct);
-  else if (!term_is_emp(assertion))
-    VECTOR_PUSH(body->arena, conjuncts, assertion);
-  return conjuncts;
-}
-
-// Matches each conjunct of `pattern` with one of `offered`; an unknown that stands alone gets the rest, with
-// `own`, the variables that mean nothing outside the closure, bound inside it.
-static void infer_from_clause(Body *body, Solution **solution, Term *pattern, Term *offered, Variables own) {
-  Prover *prover = &body->prover;
-  Terms wanted = conjuncts_of(body, apply_solution(prover, *solution, pattern));
-  Terms rest = conjuncts_of(body, apply_solution(prover, *solution, offered));
-  Term *remainder = NULL;
-  FOR_EACH (conjunct, wanted) {
-    if (is_unknown(conjunct) && !remainder) {
-      remainder = conjunct;
-      continue;
-    }
-    FOR_EACH (candidate, rest) {
-      unsigned evidence = 0;
-      if (!have_same_head(conjunct, candidate) ||
-          !prover_asks(prover, term_boolean(body->logic, true),
-                       agreement(prover, conjunct, candidate, &evidence), EFFORT_QUICK))
-        continue;
-      unify(prover, solution, candidate, conjunct, true);
-      unify(prover, solution, conjunct, candidate, true);
-      for (size_t index = candidate_index; index + 1 < rest.count; index++)
-        rest.items[index] = rest.items[index + 1];
-      rest.count--;
-      break;
-    }
-  }
-  if (!remainder)
-    return;
-  Term *left_over = apply_solution(prover, *solution, term_star(body->logic, rest));
-  Variables bound = {0};
-  FOR_EACH (variable, own)
-    if (term_mentions(left_over, variable))
-      VECTOR_PUSH(body->arena, bound, variable);
-  unify(prover, solution, remainder, term_quantify(body->logic, TERM_EXISTS, bound, left_over), false);
-}
-
-void infer_from_closure(Body *body, const Callee *actual, const Callee *expected, Variables placeholders,
-                        Terms values) {
-  Logic *logic = body->logic;
-  Substitution to_unknowns = {0};
-  FOR_EACH (placeholder, placeholders)
-    if (placeholder)
-      substitution_add(logic, &to_unknowns, placeholder,
-                       new_unknown(&body->prover, placeholder->name, placeholder->type));
-  Variables own = {0};
-  FOR_EACH (parameter, expected->contract->parameters)
-    VECTOR_PUSH(body->arena, own, parameter);
-  VECTOR_PUSH(body->arena, own, expected->contract->result);
-  Terms arguments = forwarded_arguments(body, actual, expected);
-  Ctree call = {.procedure = actual->procedure,
-                .type_arguments = actual->type_arguments,
-                .contract = actual->contract,
-                .result = expected->contract->result};
-  FOR_EACH (parameter, actual->contract->parameters)
-    if (!arguments.items[parameter_index]) {
-      VECTOR_PUSH(body->arena, own,
-                  new_unknown(&body->prover, parameter->name, placeholder_for(body, actual, parameter)->type)
-                      ->variable);
-      arguments.items[parameter_index] = VECTOR_LAST(own)->term;
-    }
-  Substitution at_call = call_substitution(&body->kernel, &call, arguments);
-  Term *patterns[] = {expected->contract->precondition, expected->contract->postcondition};
-  Term *offers[] = {actual->contract->precondition, actual->contract->postcondition};
-  Solution *solution = NULL;
-  for (size_t clause = 0; clause < ARRAY_LENGTH(patterns); clause++)
-    infer_from_clause(body, &solution,
-                      term_substitute(logic, resolve(&body->kernel, patterns[clause]), &to_unknowns),
-                      instantiate_call(&body->kernel, &call, &at_call, offers[clause]), own);
-  FOR_EACH (placeholder, placeholders) {
-    Term *value = placeholder ? apply_solution(&body->prover, solution,
-                                               term_substitute(logic, placeholder->term, &to_unknowns))
-                              : NULL;
-    bool is_usable = value && !value->has_unknowns;
-    FOR_EACH (variable, own)
-      is_usable = is_usable && !term_mentions(value, variable);
-    if (is_usable)
-      values.items[placeholder_index] = value;
-  }
 }
 
 Term *elaborate_construct(Body *body, Expr *expr) {
