@@ -67,15 +67,40 @@ static Refusal judge(const Body *body) {
   return kernel_validate(body->logic, body->elaborator->solver, body->result->procedure, NULL);
 }
 
+static Body *try_with_revisions(Elaborator *elaborator, Declaration *declaration, Elaborated *result,
+                                Hindsight *hindsight, Trie *revisions) {
+  *hindsight = (Hindsight){.revisions = revisions,
+                           .variables = {.made = hindsight->variables.made},
+                           .is_final = hindsight->is_final};
+  return try_body(elaborator, declaration, result, hindsight);
+}
+
+// If every try fails, the one to report is that which got furthest. The last has doubted every choice, and
+// tends to fail for a reason that has nothing to do with the user's mistake.
+static Body *try_with_hindsight(Elaborator *elaborator, Declaration *declaration, Elaborated *result,
+                                Hindsight *hindsight) {
+  Trie *best = NULL;
+  uint32_t furthest = 0;
+  Body *body = NULL;
+  Trie *revisions = NULL;
+  do {
+    revisions = hindsight->revisions;
+    body = try_with_revisions(elaborator, declaration, result, hindsight, revisions);
+    if (body->failed_at > furthest) {
+      furthest = body->failed_at;
+      best = revisions;
+    }
+  } while (hindsight->has_changed && !body->is_abandoned);
+  if (!body->has_failed || body->is_abandoned || revisions == best)
+    return body;
+  hindsight->is_final = true;
+  return try_with_revisions(elaborator, declaration, result, hindsight, best);
+}
+
 static void elaborate_body(Elaborator *elaborator, Declaration *declaration, Elaborated *result) {
   Hindsight hindsight = {0};
-  Body *body = NULL;
   solver_set_viewpoint(elaborator->solver, (Viewpoint){declaration->module->file, NO_HORIZON});
-  do {
-    hindsight =
-        (Hindsight){.revisions = hindsight.revisions, .variables = {.made = hindsight.variables.made}};
-    body = try_body(elaborator, declaration, result, &hindsight);
-  } while (hindsight.has_changed && !body->is_abandoned);
+  Body *body = try_with_hindsight(elaborator, declaration, result, &hindsight);
   FOR_EACH (diagnostic, body->diagnostics->list)
     VECTOR_PUSH(elaborator->diagnostics->arena, elaborator->diagnostics->list, diagnostic);
   result->is_unchecked = body->has_failed;

@@ -19,6 +19,10 @@ typedef struct {
 
 #define INDUCTION_HELP "if it does follow, prove it by induction, in a `ghost fn` that calls itself"
 
+#define OUTWARD_BINDING_HELP                                                                                 \
+  "a `?x` inside `inv` or `protects` is bound outside it, to one value for ever; for a value that changes, " \
+  "write `exists x: T :: ...` inside"
+
 // explain.c
 
 Glossary *glossary_here(Body *body);

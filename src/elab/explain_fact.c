@@ -280,6 +280,18 @@ static bool has_other_ends(Term *needed, Term *held) {
   return false;
 }
 
+// Whether the goal itself names the value, rather than leaving it to an existential.
+static bool is_fixed_value(const Report *report) {
+  const Failure *failure = &report->failure;
+  if (failure->needed->kind != TERM_POINTS_TO || value_of(failure->needed)->kind != TERM_VARIABLE)
+    return false;
+  const Variable *value = value_of(failure->needed)->variable;
+  bool is_mentioned = term_mentions(report->goal.assertion, value);
+  FOR_EACH (witness, failure->witnesses)
+    is_mentioned |= term_mentions(witness, value);
+  return is_mentioned && value->kind == VARIABLE_GHOST;
+}
+
 void explain_value(Report *report) {
   const Failure *failure = &report->failure;
   Prover *prover = &report->body->prover;
@@ -294,6 +306,8 @@ void explain_value(Report *report) {
   explain_counterexample(report->glossary, solver_of(report), facts_of_case(report), same, report->error);
   if (has_other_ends(failure->needed, failure->held))
     set_help(report, INDUCTION_HELP);
+  else if (gives_back_to_others(&report->need) && is_fixed_value(report))
+    set_help(report, OUTWARD_BINDING_HELP);
   else
     suggest_knowledge(report, same);
 }

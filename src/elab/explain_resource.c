@@ -275,12 +275,24 @@ static void explain_share(Report *report) {
              "any share of a cell allows reading it, but only the whole allows writing or freeing it");
 }
 
+// Whether the assertion that is owned has an `exists` where the one that is needed has an implicit argument.
+static bool lacks_exists(const Report *report, Term *needed, Term *held) {
+  bool has_open_argument = false;
+  FOR_EACH (witness, report->failure.witnesses)
+    has_open_argument |= witness->kind == TERM_ARBITRARY && witness->type->kind != TYPE_SLPROP;
+  return has_open_argument && held->kind == TERM_EXISTS && needed->kind != TERM_EXISTS &&
+         held->type->kind == TYPE_SLPROP;
+}
+
 static void explain_other_arguments(Report *report) {
   const Failure *failure = &report->failure;
   Body *body = report->body;
   Term *held = simplify_in_case(&body->prover, failure->guard, failure->held);
   begin_error(report, report->need.subject,
               arena_format(body->arena, "but `%s` is owned", say(report->glossary, held)));
+  FOR_EACH (operand, failure->needed->operands)
+    if (lacks_exists(report, operand, term_operand(failure->held, operand_index)))
+      set_help(report, OUTWARD_BINDING_HELP);
   FOR_EACH (operand, failure->needed->operands)
     if (operand->type->kind == TYPE_PROT && !report->speaks_of_protocol &&
         operand->type == term_operand(failure->held, operand_index)->type)
@@ -329,8 +341,28 @@ static void explain_absence(Report *report) {
     suggest_contract(report);
 }
 
+// What is needed may be an implicit predicate for which nothing was found, applied to something.
+static bool explain_undetermined(Report *report) {
+  Term *needed = report->failure.needed;
+  if (needed->kind != TERM_APPLY || term_operand(needed, 0)->kind != TERM_ARBITRARY ||
+      report->need.kind != NEED_CALL)
+    return false;
+  FOR_EACH (witness, report->failure.witnesses) {
+    const char *name = report->goal.variables.items[witness_index]->name;
+    if (witness != term_operand(needed, 0) || !name)
+      continue;
+    report->error =
+        report_error(report->body->diagnostics, CODE_RESOURCE, report->need.span,
+                     "%s needs a predicate for its implicit argument `%s`, and nothing here says which",
+                     report->need.subject, name);
+    set_help(report, "pass it by name, as `%s: fun(x) => ...`", name);
+    return true;
+  }
+  return false;
+}
+
 void explain_resource(Report *report) {
-  if (explain_empty_share(report))
+  if (explain_undetermined(report) || explain_empty_share(report))
     return;
   if (report->failure.kind == FAILURE_SHARE)
     explain_share(report);

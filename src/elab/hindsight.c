@@ -14,7 +14,7 @@ static uint64_t key_of(Span span) {
 }
 
 Preferences hindsight_preferences(const Hindsight *hindsight, Span span) {
-  const Preferences *revised = map_get(&hindsight->revisions, key_of(span));
+  const Preferences *revised = trie_get(hindsight->revisions, key_of(span));
   return revised ? *revised : (Preferences){0};
 }
 
@@ -56,14 +56,15 @@ static bool revise(Prover *prover, Decision decision, Effort effort, Preferences
 }
 
 void hindsight_revise(Hindsight *hindsight, Prover *prover, Effort effort) {
-  if (prover->failure.kind != FAILURE_MISSING && prover->failure.kind != FAILURE_SHARE)
+  if (hindsight->is_final ||
+      (prover->failure.kind != FAILURE_MISSING && prover->failure.kind != FAILURE_SHARE))
     return;
   for (size_t index = hindsight->decisions.count; index-- > 0 && !hindsight->has_changed;) {
     Decision decision = hindsight->decisions.items[index];
     Preferences preferences = hindsight_preferences(hindsight, decision.span);
     hindsight->has_changed = revise(prover, decision, effort, &preferences);
     if (hindsight->has_changed)
-      map_put(prover->arena, &hindsight->revisions, key_of(decision.span),
-              arena_copy(prover->arena, &preferences, sizeof preferences));
+      hindsight->revisions = trie_put(prover->arena, hindsight->revisions, key_of(decision.span),
+                                      arena_copy(prover->arena, &preferences, sizeof preferences));
   }
 }

@@ -19,8 +19,10 @@ static void begin_need(Body *body, Need need) {
 
 // Returns whether to go on.
 static bool note_failure(Body *body, Need need, Goal goal) {
-  if (!body->has_failed)
+  if (!body->has_failed) {
+    body->failed_at = need.span.end;
     hindsight_revise(body->hindsight, &body->prover, EFFORT_SEARCH);
+  }
   if (!body->has_failed && !body->hindsight->has_changed)
     report_failure(body, goal, need);
   body->has_failed = true;
@@ -145,6 +147,7 @@ void need_obligations(Body *body, Obligations obligations, const Substitution *v
                          &unproved)) {
     report_unproved(body, unproved);
     body->has_failed = true;
+    body->failed_at = unproved.obligation->span.end;
   }
 }
 

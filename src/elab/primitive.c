@@ -49,11 +49,12 @@ Ctree *new_action(Body *body, ActionKind action, Terms operands, Span span) {
 }
 
 static void take_input(Body *body, Ctree *node, Goal goal, const char *subject) {
-  VECTOR_PUSH(
-      body->arena, node->inputs,
-      need_goal(body, goal,
-                (Need){.kind = NEED_ACTION, .action = node->action, .span = node->span, .subject = subject})
-          .holding);
+  Need need = {.kind = NEED_ACTION,
+               .action = node->action,
+               .span = node->span,
+               .subject = subject,
+               .may_keep_share = node->action == ACTION_NEW_INVARIANT};
+  VECTOR_PUSH(body->arena, node->inputs, need_goal(body, goal, need).holding);
 }
 
 // `share` and `value` are NULL where any will do.

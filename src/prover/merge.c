@@ -160,13 +160,23 @@ static bool shares_a_variable(Prover *prover, Term *address, Term *question) {
   return false;
 }
 
+// A token that a thread has from its parent says something once the thread gains another part of that cell.
+static bool has_own_neighbour(Prover *prover, Term *address) {
+  OwnedList neighbours = context_cells_at(prover->arena, &prover->path.context, address);
+  FOR_EACH (neighbour, neighbours)
+    if (!is_borrowed(prover, neighbour->holding))
+      return true;
+  return false;
+}
+
 void compare_mentioned(Prover *prover, Term *question) {
   OwnedList cells = context_cells(prover->arena, &prover->path.context);
   OwnedList chosen = {0};
   FOR_EACH (cell, cells) {
-    bool is_one_of_few = cells.count <= MOST_EAGERLY_COMPARED && !is_borrowed(prover, cell->holding);
+    Term *address = address_of(cell->holding->assertion);
+    bool is_one_of_few = cells.count <= MOST_EAGERLY_COMPARED && has_own_neighbour(prover, address);
     if (chosen.count < MOST_LAZILY_COMPARED &&
-        (is_one_of_few || shares_a_variable(prover, address_of(cell->holding->assertion), question)))
+        (is_one_of_few || shares_a_variable(prover, address, question)))
       VECTOR_PUSH(prover->arena, chosen, cell);
   }
   FOR_EACH (cell, chosen)
