@@ -2,6 +2,7 @@
 #include "cli/options.h"
 
 #include "cli/nearest.h"
+#include "cli/quote.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -227,7 +228,7 @@ static const char *check_combination(Arena *arena, const Options *options) {
     if (options->given[conflicts[i][0]] && options->given[conflicts[i][1]])
       return arena_format(arena, "`%s` cannot be used with `%s`", option_rows[conflicts[i][0]].flag,
                           option_rows[conflicts[i][1]].flag);
-  size_t standard_inputs = 0;
+  size_t standard_inputs = options->replay && strcmp(options->replay, "-") == 0;
   FOR_EACH (operand, options->operands)
     standard_inputs += strcmp(operand, "-") == 0;
   if (standard_inputs > 0 && options->watch)
@@ -277,20 +278,4 @@ void append_help(Text *text, Command command) {
                 "\n`steelc COMMAND --help` lists the options of a command. A FILE of `-` is standard input.\n"
                 "Exit status: 0 success, 1 rejected, 2 wrong usage or unreadable file, 3 a run failed,\n"
                 "4 a limit left no verdict, 70 a bug in steelc.\n");
-}
-
-const char *shell_quote(Arena *arena, const char *word) {
-  static const char harmless[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+./:,@";
-  if (*word && word[strspn(word, harmless)] == '\0')
-    return word;
-  Text text = {.arena = arena};
-  text_append(&text, "'");
-  for (const char *at = word; *at; at++) {
-    if (*at == '\'')
-      text_append(&text, "'\\''");
-    else
-      text_append_bytes(&text, at, 1);
-  }
-  text_append(&text, "'");
-  return text_string(&text);
 }

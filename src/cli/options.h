@@ -126,6 +126,3 @@ void append_help(Text *text, Command command);
 
 // "" for COMMAND_NONE.
 const char *command_word(Command command);
-
-// `word` as a shell would have to be given it.
-const char *shell_quote(Arena *arena, const char *word);

@@ -2,6 +2,7 @@
 #include "cli/pipeline.h"
 
 #include "cli/process.h"
+#include "cli/quote.h"
 #include "types/check.h"
 
 #include <inttypes.h>
@@ -271,7 +272,7 @@ static void suggest_unchecked(const Pipeline *pipeline) {
   const char *command = pipeline->options->command == COMMAND_RUN ? "run" : "explore";
   console_summary(pipeline->console,
                   "To tell a wrong program from a weak proof, try `steelc %s --unchecked %s`.", command,
-                  shell_quote(pipeline->arena, pipeline->path));
+                  shell_quote_path(pipeline->arena, pipeline->path));
 }
 
 ExitStatus pipeline_conclude(Pipeline *pipeline) {

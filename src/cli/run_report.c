@@ -1,6 +1,7 @@
 // How a run that did not finish is reported: what went wrong, where its schedule is, and how to see it again.
 #include "cli/execution.h"
 
+#include "cli/quote.h"
 #include "schedule/shorten.h"
 
 #include <inttypes.h>
@@ -8,11 +9,6 @@
 // How many places a deadlock shows, and how many threads it names at each.
 #define PLACES_SHOWN 12
 #define THREADS_NAMED 4
-
-// A path that starts with a dash would be taken for an option.
-static const char *quote_path(Arena *arena, const char *path) {
-  return shell_quote(arena, path[0] == '-' && path[1] != '\0' ? arena_format(arena, "./%s", path) : path);
-}
 
 static void append_number_option(Text *text, const char *flag, uint64_t number) {
   if (number > 0)
@@ -30,7 +26,7 @@ static const char *command_line(const Execution *execution, const char *words, b
   append_number_option(&text, "--max-steps", has_limits ? options->max_steps : 0);
   append_number_option(&text, "--max-states", has_limits ? options->max_states : 0);
   append_number_option(&text, "--solver-budget", options->solver_budget);
-  text_format(&text, " %s", quote_path(text.arena, options->operands.items[0]));
+  text_format(&text, " %s", shell_quote_path(text.arena, options->operands.items[0]));
   return text_string(&text);
 }
 
@@ -46,7 +42,7 @@ const char *repeat_seed_command(const Execution *execution, uint64_t seed) {
 }
 
 static const char *replay_words(const Execution *execution, const char *schedule) {
-  return arena_format(execution->arena, "run --replay %s", quote_path(execution->arena, schedule));
+  return arena_format(execution->arena, "run --replay %s", shell_quote_path(execution->arena, schedule));
 }
 
 const char *repeat_replay_command(const Execution *execution) {

@@ -1,5 +1,6 @@
 // Parsing the command line.
 #include "cli/options.h"
+#include "cli/quote.h"
 #include "support/command.h"
 #include "support/fixture.h"
 
@@ -79,4 +80,7 @@ Test(options, words_are_quoted_for_the_shell_only_when_they_need_it) {
   cr_expect_str_eq(shell_quote(scratch.arena, "dir/a-1.stl"), "dir/a-1.stl");
   cr_expect_str_eq(shell_quote(scratch.arena, "it's $x"), "'it'\\''s $x'");
   cr_expect_str_eq(shell_quote(scratch.arena, ""), "''");
+  cr_expect_str_eq(shell_quote(scratch.arena, "caf\xc3\xa9"), "'caf\xc3\xa9'");
+  cr_expect_str_eq(shell_quote(scratch.arena, "caf\xe9's\t1"), "$'caf\\351\\047s\\0111'");
+  cr_expect_str_eq(shell_quote_path(scratch.arena, "-x.stl"), "./-x.stl");
 }
