@@ -16,6 +16,7 @@ typedef struct {
 struct ForeignLinker {
   Arena *arena;
   Map linked; // From a Foreign.
+  const char *volatile running;
 };
 
 typedef struct {
@@ -201,11 +202,17 @@ const char *foreign_call(ForeignLinker *linker, const Foreign *foreign, Value *a
   }
   Linked *linked = map_get(&linker->linked, pointer_key(foreign));
   Argument returned = {0};
+  linker->running = foreign->symbol;
   ffi_call(&linked->interface, linked->function, &returned, addresses);
+  linker->running = NULL;
   // A string result may point into one of the copies, which the loop below keeps alive until then.
   problem = convert_result(linker->arena, foreign, returned, result);
   FOR_EACH (type, foreign->parameters)
     if (type.passing != FOREIGN_BY_VALUE)
       arguments[type_index] = copy_out(type, arguments[type_index], copies[type_index].pointer);
   return problem;
+}
+
+const char *foreign_running(const ForeignLinker *linker) {
+  return linker ? linker->running : NULL;
 }

@@ -17,3 +17,7 @@ const char *foreign_link(ForeignLinker *linker, const Foreign *foreign);
 // is replaced by what the function left in its copy. Returns NULL, or why the call or its result is
 // impossible.
 const char *foreign_call(ForeignLinker *linker, const Foreign *foreign, Value *arguments, Value *result);
+
+// The name of the function that has been called and has not returned, or NULL, as when `linker` is. A signal
+// handler may ask.
+const char *foreign_running(const ForeignLinker *linker);

@@ -196,6 +196,9 @@ static Activation *give_up(Runner *runner, Thread *thread) {
 }
 
 static bool count_work(Runner *runner) {
+  const MachineHooks *hooks = &runner->machine.hooks;
+  if (hooks->computing)
+    hooks->computing(hooks->context);
   runner->fuel = WORK_PER_STEP;
   return ++runner->machine.steps <= runner->machine.step_limit ||
          runner_fail(runner, FAILURE_LIMIT, NULL, "the limit on steps was reached in a pure computation");

@@ -126,6 +126,9 @@ typedef struct {
 
   // Told of every action on a cell, reads included, unless it is NULL.
   void (*use)(void *context, const Cell *cell, ActionKind action);
+
+  // Told of each step that is counted for a long pure computation, unless it is NULL.
+  void (*computing)(void *context);
 } MachineHooks;
 
 typedef struct {

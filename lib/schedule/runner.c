@@ -4,8 +4,9 @@
 // for a while gets a *twin*: the same run without ghost code, whose deadlock is then its own.
 #include "schedule/runner.h"
 
-// The observer hears of progress at least this often, in steps.
-#define PROGRESS_INTERVAL (1 << 20)
+// The observer hears of progress at least this often, in steps. Silent ones are a thousand times slower
+// than the rest.
+#define PROGRESS_INTERVAL (1 << 14)
 
 // The work allowed for telling a deadlock from a long run when the steps are used up. A short run gets less.
 #define LAST_SEARCH_WORK (1 << 21)
@@ -89,14 +90,23 @@ static const char *on_foreign(void *context, const Foreign *foreign, Value *argu
   return foreign_call(run->executable->linker, foreign, arguments, result);
 }
 
+static void on_computing(void *context) {
+  const Run *run = context;
+  run->options.observer.progress(run->options.observer.context, run->machine->steps);
+}
+
 Run *run_create(const Executable *executable, RunOptions options) {
   Run *run = collector_allocate_root(sizeof *run);
   *run = (Run){.executable = executable,
                .options = options,
                .watch = deadlock_watch(executable, options.max_states),
                .next_progress = PROGRESS_INTERVAL};
-  MachineHooks hooks = {run,        on_print, on_sample, options.observer.change ? on_change : NULL,
-                        on_foreign, NULL};
+  MachineHooks hooks = {.context = run,
+                        .print = on_print,
+                        .sample = on_sample,
+                        .change = options.observer.change ? on_change : NULL,
+                        .foreign = on_foreign,
+                        .computing = options.observer.progress ? on_computing : NULL};
   run->machine = machine_create(executable->image, hooks);
   run->machine->step_limit = options.max_steps;
   machine_start(run->machine);
@@ -113,6 +123,10 @@ void run_destroy(Run *run) {
 
 const Machine *run_machine(const Run *run) {
   return run->ends_as_twin ? run->twin->machine : run->machine;
+}
+
+bool run_is_at_limit(const Run *run, RunEnd end) {
+  return end == RUN_AT_STEP_LIMIT || (end == RUN_FAILED && run->machine->failure.kind == FAILURE_LIMIT);
 }
 
 static uint64_t least(uint64_t left, uint64_t right) {
@@ -159,9 +173,8 @@ static RunEnd end_run(Run *run, RunEnd otherwise) {
   Schedule *recording = run->options.recording;
   if (recording) {
     // The way into a deadlock may go on past the limit, which matters only to a run that it stopped.
-    bool is_limited =
-        end == RUN_AT_STEP_LIMIT || (end == RUN_FAILED && run->machine->failure.kind == FAILURE_LIMIT);
-    recording->max_steps = is_limited && run->options.max_steps != UINT64_MAX ? run->options.max_steps : 0;
+    bool is_limited = run_is_at_limit(run, end) && run->options.max_steps != UINT64_MAX;
+    recording->max_steps = is_limited ? run->options.max_steps : 0;
     recording->end = end == RUN_FAILED       ? SCHEDULE_FAILS
                      : end == RUN_DEADLOCKED ? SCHEDULE_DEADLOCKS
                                              : SCHEDULE_REACHES_LIMIT;

@@ -43,6 +43,9 @@ void run_destroy(Run *run);
 // After a deadlock this may be a machine without ghost state, at the step where that was found in it.
 const Machine *run_machine(const Run *run);
 
+// Whether the run ended without a verdict.
+bool run_is_at_limit(const Run *run, RunEnd end);
+
 RunEnd run_seed(Run *run, SchedulerKind kind, uint64_t seed);
 RunEnd run_replay(Run *run, const Schedule *schedule);
 

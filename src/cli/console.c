@@ -4,6 +4,7 @@
 #include "report/render.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -50,6 +51,28 @@ void output_write(const char *bytes, size_t length) {
 void output_flush(void) {
   if (fflush(stdout) != 0 || ferror(stdout))
     abandon_output();
+}
+
+int output_silence(void) {
+  output_flush();
+  int output = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+  int sink = open("/dev/null", O_WRONLY);
+  if (sink >= 0 && sink != STDOUT_FILENO) {
+    dup2(sink, STDOUT_FILENO);
+    close(sink);
+  }
+  return output;
+}
+
+// A standard output that was closed is closed again.
+void output_restore(int output) {
+  output_flush();
+  if (output < 0) {
+    close(STDOUT_FILENO);
+    return;
+  }
+  dup2(output, STDOUT_FILENO);
+  close(output);
 }
 
 void console_erase_progress(Console *console) {

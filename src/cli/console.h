@@ -30,6 +30,10 @@ Console console_create(const Options *options);
 void output_write(const char *bytes, size_t length);
 void output_flush(void);
 
+// Discards all that is written to standard output, by foreign functions too, until the result is restored.
+int output_silence(void);
+void output_restore(int output);
+
 // These write whole lines to standard error, after flushing the output and erasing any progress.
 void console_diagnostic(Console *console, const Sources *sources, const Diagnostic *diagnostic);
 

@@ -45,7 +45,7 @@ static ExitStatus execute(Pipeline *pipeline, const Program *program,
       executable->erased = &erased;
     }
     status = action(&execution);
-    process_set_repeat(NULL);
+    process_set_run((RunInHand){0});
     if (erased.image)
       image_destroy(erased.image);
     image_destroy(executable->image);
@@ -97,8 +97,13 @@ Run *execution_start_run(Execution *execution, RunOptions options, bool shows_ou
                                    .step = traces ? trace_step : NULL,
                                    .change = traces ? trace_change : NULL,
                                    .progress = show_progress};
-
   return run_create(&execution->executable, options);
+}
+
+void execution_set_repeat(const Execution *execution, const char *repeat) {
+  const Options *options = execution->options;
+  bool has_more_schedules = options->command == COMMAND_EXPLORE || options->given[OPTION_SEEDS];
+  process_set_run((RunInHand){repeat, execution->executable.linker, has_more_schedules});
 }
 
 void execution_note_foreign(const Execution *execution, const char *assumption) {

@@ -23,6 +23,9 @@ RunOptions execution_run_options(Execution *execution);
 // Starts the run that the user is to see, with its trace and progress.
 Run *execution_start_run(Execution *execution, RunOptions options, bool shows_output);
 
+// Gives the command that repeats what is about to be run, in case that brings the process down.
+void execution_set_repeat(const Execution *execution, const char *repeat);
+
 // Says what is taken for granted about foreign functions, if there are any.
 void execution_note_foreign(const Execution *execution, const char *assumption);
 

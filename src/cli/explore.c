@@ -2,7 +2,6 @@
 // would.
 #include "cli/commands.h"
 #include "cli/execution.h"
-#include "cli/process.h"
 
 #include <inttypes.h>
 
@@ -78,8 +77,10 @@ static ExitStatus report_limit(const Execution *execution, SearchVerdict verdict
 static ExitStatus report_path(Execution *execution, const SearchResult *result, uint64_t max_steps) {
   RunOptions options = execution_run_options(execution);
   options.max_steps = max_steps;
+  int output = output_silence();
   Run *run = execution_start_run(execution, options, false);
   RunEnd end = run_path(run, result->path, result->verdict);
+  output_restore(output);
   const char *repeat = repeat_search(execution);
   ExitStatus status = end == RUN_FAILED || end == RUN_DEADLOCKED ? report_run(execution, run, end, repeat)
                                                                  : report_unrepeated(execution, repeat);
@@ -93,13 +94,16 @@ static ExitStatus explore_program(Execution *execution) {
                          "they depend only on their arguments and change nothing else");
   const Executable *executable = &execution->executable;
   SearchOptions options = search_options(execution);
-  process_set_repeat(repeat_search(execution));
+  execution_set_repeat(execution, repeat_search(execution));
   StepperOptions stepping = {
       .reduces = ownership_is_proved(executable->program), .remembers = true, .calls_foreign = true};
   Stepper *stepper = stepper_create(executable, stepping);
   if (executable->erased)
     options.erased = stepper_create(executable->erased, stepping);
+  // Foreign functions may print, and only the outcomes belong on standard output.
+  int output = output_silence();
   SearchResult result = explore_from_start(execution->arena, stepper, options);
+  output_restore(output);
   summarise(execution, &result, stepper);
   ExitStatus status = STATUS_SUCCESS;
   if (result.verdict == SEARCH_FAILURE || result.verdict == SEARCH_DEADLOCK)

@@ -11,6 +11,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <unistd.h>
 #ifdef __GLIBC__
@@ -30,13 +31,33 @@ typedef struct {
   ExitStatus status;
 } Job;
 
+// A signal handler can be told nothing in any other way.
+static volatile RunInHand run_in_hand;
+static volatile bool is_worker;
+
+void process_set_run(RunInHand run) {
+  run_in_hand = run;
+}
+
+void process_become_worker(pid_t parent) {
+  is_worker = true;
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  if (getppid() != parent)
+    raise(SIGKILL);
+}
+
 static void write_error(const char *text) {
-  ssize_t written = write(STDERR_FILENO, text, strlen(text));
+  ssize_t written = is_worker ? 0 : write(STDERR_FILENO, text, strlen(text));
   (void)written;
 }
 
 static _Noreturn void leave_with(const char *message, ExitStatus status) {
   write_error(message);
+  if (run_in_hand.repeat) {
+    write_error("  repeat: ");
+    write_error(run_in_hand.repeat);
+    write_error("\n");
+  }
   _exit((int)status);
 }
 
@@ -45,24 +66,12 @@ static void checker_out_of_memory(int signal_number) {
   leave_with("error[limit]: steelc ran out of memory while checking this program\n", STATUS_REJECTED);
 }
 
-// A signal handler can be told nothing in any other way.
-static const char *volatile repeating_command;
-
-void process_set_repeat(const char *command) {
-  repeating_command = command;
-}
-
 // The signal is raised by a failed allocation, never in the middle of a write, so flushing is safe.
 static void run_out_of_memory(int signal_number) {
   (void)signal_number;
   fflush(stdout);
-  write_error("error[limit]: the run ran out of memory, or made too large a value, so there is no verdict\n");
-  if (repeating_command) {
-    write_error("  repeat: ");
-    write_error(repeating_command);
-    write_error("\n");
-  }
-  _exit(STATUS_NO_VERDICT);
+  leave_with("error[limit]: the run ran out of memory, or made too large a value, so there is no verdict\n",
+             STATUS_NO_VERDICT);
 }
 
 static void solver_stuck(int signal_number) {
@@ -72,9 +81,27 @@ static void solver_stuck(int signal_number) {
 
 static void crashed(int signal_number) {
   (void)signal_number;
+  const char *function = foreign_running(run_in_hand.linker);
+  if (function) {
+    write_error("error[assertion]: the foreign function `");
+    write_error(function);
+    leave_with("` crashed\n", STATUS_RUN_FAILED);
+  }
   leave_with(
-      "error[internal]: steelc crashed; unless an `extern` function was running, this is a bug in steelc\n",
+      run_in_hand.linker
+          ? "error[internal]: steelc crashed; unless C code damaged its memory, this is a bug in steelc\n"
+          : "error[internal]: steelc crashed; this is a bug in steelc\n",
       STATUS_BUG);
+}
+
+// The status that C chose would pass for a verdict on all the schedules.
+static void refuse_foreign_exit(void) {
+  const char *function = foreign_running(run_in_hand.linker);
+  if (!function || !run_in_hand.has_more_schedules)
+    return;
+  write_error("error[limit]: the foreign function `");
+  write_error(function);
+  leave_with("` ended the process, so there is no verdict\n", STATUS_NO_VERDICT);
 }
 
 static void handle(int signal_number, void (*handler)(int)) {
@@ -90,6 +117,7 @@ static bool has_default_action(int signal_number) {
 
 void process_begin_running(void) {
   handle(SIGNAL_OUT_OF_MEMORY, run_out_of_memory);
+  atexit(refuse_foreign_exit);
 }
 
 static void *allocated(void *memory) {

@@ -2,6 +2,9 @@
 #pragma once
 
 #include "cli/console.h"
+#include "memory/foreign.h"
+
+#include <sys/types.h>
 
 typedef ExitStatus CommandFunction(Console *console, const Options *options);
 
@@ -13,5 +16,14 @@ ExitStatus process_run(CommandFunction *command, Console *console, const Options
 // From here on, running out of memory is a run's limit (exit 4) rather than the checker's (exit 1).
 void process_begin_running(void);
 
-// The command that ends that report, or NULL for none. The string has to last until it is replaced.
-void process_set_repeat(const char *command);
+// What it takes to report a run that brings the process down. All of it has to last until it is replaced.
+typedef struct {
+  const char *repeat;          // The command that ends the report, or NULL.
+  const ForeignLinker *linker; // Or NULL.
+  bool has_more_schedules;     // So a foreign function that calls `exit` leaves no verdict.
+} RunInHand;
+
+void process_set_run(RunInHand run);
+
+// For a child made by `fork`: it dies with `parent`, and leaves it to that to report how it ended.
+void process_become_worker(pid_t parent);

@@ -1,7 +1,6 @@
 // `steelc run`: on one seed, on a range of them, or on a saved schedule.
 #include "cli/commands.h"
 #include "cli/execution.h"
-#include "cli/process.h"
 
 #include <inttypes.h>
 
@@ -27,7 +26,7 @@ static ExitStatus conclude(Execution *execution, Run *run, RunEnd end, const cha
 static ExitStatus run_one_seed(Execution *execution) {
   const Options *options = execution->options;
   const char *repeat = repeat_seed_command(execution, options->seed);
-  process_set_repeat(repeat);
+  execution_set_repeat(execution, repeat);
   RunOptions run_options = execution_run_options(execution);
   // A recording grows with the run, so it waits for a failure unless running again would repeat foreign
   // calls.
@@ -54,7 +53,7 @@ static ExitStatus replay(Execution *execution) {
   if (schedule.max_steps > 0 && schedule.max_steps < options.max_steps)
     options.max_steps = schedule.max_steps;
   const char *repeat = repeat_replay_command(execution);
-  process_set_repeat(repeat);
+  execution_set_repeat(execution, repeat);
   Run *run = execution_start_run(execution, options, true);
   return conclude(execution, run, run_replay(run, &schedule), repeat);
 }

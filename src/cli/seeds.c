@@ -4,10 +4,12 @@
 #define _GNU_SOURCE
 #include "cli/execution.h"
 
+#include "cli/process.h"
+
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <sched.h>
+#include <signal.h>
 #include <stdatomic.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -50,44 +52,34 @@ static bool is_wanted(const Sweep *sweep, uint64_t seed) {
   return seed <= sweep->last && seed < sweep->board->lowest_failed;
 }
 
-static bool is_limit(const Run *run, RunEnd end) {
-  return end == RUN_AT_STEP_LIMIT || (end == RUN_FAILED && run_machine(run)->failure.kind == FAILURE_LIMIT);
-}
-
 // Workers.
 
-static _Noreturn void leave(const Sweep *sweep) {
-  sweep->board->running[sweep->job] = NO_SEED;
-  _exit(STATUS_SUCCESS);
-}
-
-// A seed that no longer matters may be one that never ends.
-static void leave_if_unwanted(void *context, uint64_t steps) {
-  (void)steps;
-  const Sweep *sweep = context;
-  if (!is_wanted(sweep, sweep->board->running[sweep->job]) || getppid() != sweep->parent)
-    leave(sweep);
-}
-
-static _Noreturn void work(Sweep *sweep) {
+// Returns false if there is none left that matters.
+static bool try_next_seed(const Sweep *sweep) {
   Execution *execution = sweep->execution;
   Board *board = sweep->board;
+  uint64_t seed = board->next++;
+  if (!is_wanted(sweep, seed))
+    return false;
+  board->running[sweep->job] = seed;
   RunOptions options = execution_run_options(execution);
   options.recording = NULL;
-  options.observer = (RunObserver){.context = sweep, .progress = leave_if_unwanted};
+  Run *run = run_create(&execution->executable, options);
+  RunEnd end = run_seed(run, execution->options->scheduler, execution->options->seeds.first + seed);
+  board->steps += run_machine(run)->steps;
+  if (end != RUN_FINISHED)
+    lower_to(run_is_at_limit(run, end) ? &board->lowest_limited : &board->lowest_failed, seed);
+  run_destroy(run);
+  return true;
+}
+
+static _Noreturn void work(const Sweep *sweep) {
+  process_become_worker(sweep->parent);
   // A foreign library may keep state, which must not pass from one seed to the next.
-  do {
-    uint64_t seed = board->next++;
-    board->running[sweep->job] = seed;
-    leave_if_unwanted(sweep, 0);
-    Run *run = run_create(&execution->executable, options);
-    RunEnd end = run_seed(run, execution->options->scheduler, execution->options->seeds.first + seed);
-    if (end != RUN_FINISHED)
-      lower_to(is_limit(run, end) ? &board->lowest_limited : &board->lowest_failed, seed);
-    board->steps += run_machine(run)->steps;
-    run_destroy(run);
-  } while (!execution->executable.linker);
-  leave(sweep);
+  while (try_next_seed(sweep) && !sweep->execution->executable.linker)
+    continue;
+  sweep->board->running[sweep->job] = NO_SEED;
+  _exit(STATUS_SUCCESS);
 }
 
 // The parent.
@@ -140,6 +132,15 @@ static void await_job(Sweep *sweep) {
   }
 }
 
+// A seed that no longer matters may be one that never ends.
+static void stop_unwanted_jobs(const Sweep *sweep) {
+  for (size_t job = 0; job < sweep->job_count; job++) {
+    uint64_t seed = sweep->board->running[job];
+    if (sweep->jobs[job] != 0 && seed != NO_SEED && !is_wanted(sweep, seed))
+      kill(sweep->jobs[job], SIGKILL);
+  }
+}
+
 static ExitStatus report_crash(const Sweep *sweep, uint64_t seed) {
   int status = sweep->crash_status;
   bool is_memory = WIFEXITED(status) ? WEXITSTATUS(status) == STATUS_NO_VERDICT : WTERMSIG(status) == SIGKILL;
@@ -153,9 +154,10 @@ static ExitStatus report_crash(const Sweep *sweep, uint64_t seed) {
 }
 
 static ExitStatus report_seed(Execution *execution, uint64_t seed) {
+  const char *repeat = repeat_seed_command(execution, seed);
+  execution_set_repeat(execution, repeat);
   Run *run = execution_start_run(execution, execution_run_options(execution), false);
   RunEnd end = run_seed(run, execution->options->scheduler, seed);
-  const char *repeat = repeat_seed_command(execution, seed);
   ExitStatus status =
       end == RUN_FINISHED ? report_unrepeated(execution, repeat) : report_run(execution, run, end, repeat);
   run_destroy(run);
@@ -174,22 +176,15 @@ static ExitStatus conclude(const Sweep *sweep) {
     console_summary(console, "seed %" PRIu64 " is the lowest that reaches a limit", range.first + limited);
   if (failed != NO_SEED) {
     console_summary(console, "seed %" PRIu64 " is the lowest that fails", range.first + failed);
-    return failed == sweep->lowest_crashed ? report_crash(sweep, range.first + failed)
-                                           : report_seed(execution, range.first + failed);
+    // Only running it again tells which foreign function brought a worker down.
+    bool is_foreign = execution->executable.linker && WIFEXITED(sweep->crash_status);
+    return failed == sweep->lowest_crashed && !is_foreign ? report_crash(sweep, range.first + failed)
+                                                          : report_seed(execution, range.first + failed);
   }
   if (limited != NO_SEED)
     return report_seed(execution, range.first + limited);
   console_summary(console, "ran seeds %" PRIu64 " to %" PRIu64 ", and none fails", range.first, range.last);
   return STATUS_SUCCESS;
-}
-
-// Nothing is printed under --seeds, not even by foreign functions.
-static void discard_output(void) {
-  int sink = open("/dev/null", O_WRONLY);
-  if (sink >= 0 && sink != STDOUT_FILENO) {
-    dup2(sink, STDOUT_FILENO);
-    close(sink);
-  }
 }
 
 ExitStatus run_seeds(Execution *execution) {
@@ -206,15 +201,18 @@ ExitStatus run_seeds(Execution *execution) {
                  .parent = getpid(),
                  .job_count = count_jobs(options, last),
                  .lowest_crashed = NO_SEED};
-  discard_output();
+  int output = output_silence();
   // If our own parent ignored this signal, the workers could not be waited for.
   signal(SIGCHLD, SIG_DFL);
-  while (start_jobs(&sweep))
+  while (start_jobs(&sweep)) {
     await_job(&sweep);
+    stop_unwanted_jobs(&sweep);
+  }
   ExitStatus status =
       is_wanted(&sweep, board->next)
           ? console_refuse(execution->console, "cannot start a process for the seeds: %s", strerror(errno))
           : conclude(&sweep);
+  output_restore(output);
   munmap(board, sizeof *board);
   return status;
 }

@@ -113,3 +113,30 @@ Test(foreign, polling_a_foreign_function_is_no_deadlock) {
                       "fn main() { while next_ticket() < 20000 invariant emp {} print(next_ticket()); }");
   cr_expect_str_eq(ending.out, "20001\n");
 }
+
+Test(foreign, a_function_that_crashes_is_named_and_fails_the_run) {
+  const char *path =
+      scratch_write(scratch, "test.stl", "extern \"libc.so.6\" action abort(); fn main() { abort(); }");
+  Ending endings[] = {STEELC(scratch, "run", "--allow-ffi", path),
+                      STEELC(scratch, "explore", "--allow-ffi", path),
+                      STEELC(scratch, "run", "--allow-ffi", "--seeds", "0..3", path)};
+  for (size_t index = 0; index < ARRAY_LENGTH(endings); index++)
+    expect_ending(endings[index], 3, "the foreign function `abort` crashed\n  repeat: ");
+}
+
+Test(foreign, a_function_that_exits_ends_a_run_but_gives_no_verdict_on_other_schedules) {
+  const char *path = scratch_write(scratch, "test.stl",
+                                   "extern \"libc.so.6\" action exit(status: i32); fn main() { exit(0); }");
+  cr_expect_eq(STEELC(scratch, "run", "--allow-ffi", path).status, 0);
+  expect_ending(STEELC(scratch, "explore", "--allow-ffi", path), 4, "`exit` ended the process");
+  expect_ending(STEELC(scratch, "run", "--allow-ffi", "--seeds", "0..3", path), 4,
+                "`exit` ended the process");
+}
+
+Test(foreign, what_c_prints_in_a_search_is_not_among_the_outcomes) {
+  const char *path = scratch_write(
+      scratch, "test.stl",
+      "extern \"libc.so.6\" action puts(text: string): i32; fn main() { puts(\"C\"); print(1); }");
+  cr_expect_str_eq(STEELC(scratch, "run", "--allow-ffi", path).out, "C\n1\n");
+  cr_expect_str_eq(STEELC(scratch, "explore", "--allow-ffi", "--outcomes", path).out, "1\n");
+}

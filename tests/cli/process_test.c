@@ -47,6 +47,45 @@ Test(process, an_interrupted_run_keeps_whole_lines) {
   cr_expect_eq(ending.out[strlen(ending.out) - 1], '\n');
 }
 
+#define SLOW "pure fn slow(n: int): int decreases n { if n < 2 { n } else { slow(n - 1) + slow(n - 2) } }\n"
+
+Test(process, output_is_not_held_back_by_a_long_computation) {
+  Invocation invocation = {.arguments = WORDS("run", "-"),
+                           .input = SLOW "fn main() { print(\"first\"); print(slow(90)); }"};
+  pid_t process = steelc_start(scratch, invocation);
+  await_text(scratch, "stdout", "first\n");
+  kill(process, SIGTERM);
+  cr_expect_eq(steelc_finish(scratch, process).status, -SIGTERM);
+}
+
+Test(process, a_seed_that_no_longer_matters_is_stopped_in_the_middle_of_a_step) {
+  const char *path = scratch_write(
+      scratch, "test.stl", SLOW "fn main() { if sample() { print(slow(90)); } assume slow(25) < 0; }");
+  int seed = 0;
+  while (STEELC(scratch, "run", "--max-steps", "500", "--seed", arena_format(scratch.arena, "%d", seed), path)
+             .status != 3)
+    cr_assert_lt(++seed, 100);
+  const char *range = arena_format(scratch.arena, "%d..%d", seed, seed + 99);
+  expect_ending(STEELC(scratch, "run", "--seeds", range, "--jobs", "8", path), 3, "error[assertion]");
+}
+
+// Each worker holds the pipe open for as long as it lives.
+Test(process, workers_do_not_outlive_their_parent) {
+  int ends[2];
+  cr_assert_eq(pipe(ends), 0);
+  Invocation invocation = {.arguments = WORDS("run", "--allow-ffi", "--seeds", "0..1", "-"),
+                           .input = "extern \"libc.so.6\" action perror(text: string);\n"
+                                    "extern \"libc.so.6\" action sleep(seconds: u32): u32;\n"
+                                    "fn main() { perror(\"started\"); sleep(100); }"};
+  pid_t process = steelc_start(scratch, invocation);
+  close(ends[1]);
+  await_text(scratch, "stderr", "started");
+  kill(process, SIGKILL);
+  steelc_finish(scratch, process);
+  cr_expect_eq(poll(&(struct pollfd){.fd = ends[0], .events = POLLIN}, 1, 30000), 1);
+  close(ends[0]);
+}
+
 static Ending check_capped(const char *text, size_t megabytes) {
   return steelc_invoke(
       scratch, (Invocation){.arguments = WORDS("check", "-"), .input = text, .memory_megabytes = megabytes});
