@@ -29,9 +29,11 @@ typedef enum {
   USAGE_ONE = 1 << 5,   // Computes this member of its PCM, outside any assertion.
   USAGE_COMPOSABLE = 1 << 6,
   USAGE_OP = 1 << 7,
-  USAGE_HOLDS = 1 << 8,     // A value of the datatype can hold one, other than behind an address.
-  USAGE_LEFT = 1 << 9,      // ... and does so to the left of `->`.
-  USAGE_RUNS_PCM = 1 << 10, // Computes a member of its PCM in concrete code.
+  USAGE_HOLDS = 1 << 8,              // A value of the datatype can hold one, other than behind an address.
+  USAGE_LEFT = 1 << 9,               // ... and does so to the left of `->`.
+  USAGE_RUNS_PCM = 1 << 10,          // Computes a member of its PCM in concrete code.
+  USAGE_PARAMETRISES = 1 << 11,      // Has it in the type of a protocol's parameter.
+  USAGE_PARAMETRISES_LEFT = 1 << 12, // ... and there to the left of `->`.
 } Usage;
 typedef uint32_t Usages;
 
@@ -41,6 +43,8 @@ typedef enum {
   PART_GHOST = 1 << 1, // A ghost field, or a ghost type.
   PART_FUNCTION = 1 << 2,
   PART_ADDRESS = 1 << 3,
+  PART_PROTOCOL = 1 << 4,
+  PART_LEFT_PROTOCOL = 1 << 5, // A protocol to the left of `->`.
 } Part;
 typedef uint32_t Parts;
 

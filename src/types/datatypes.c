@@ -37,18 +37,6 @@ static Fields all_fields(Checker *checker, const Declaration *datatype) {
   return fields;
 }
 
-// How a type holds one of its arguments. Elements of sets and keys of maps are looked at, as by a function.
-static Usages holding_of(Checker *checker, SourceType *type, size_t index) {
-  if (type->kind == SOURCE_DATA)
-    return summary_of(checker, type->declaration)->usages[index] & (USAGE_HOLDS | USAGE_LEFT);
-  if (is_address_type(type) || type->kind == SOURCE_CLOSURE)
-    return 0;
-  bool is_left =
-      type->kind == SOURCE_PROT || type->kind == SOURCE_SET ||
-      ((type->kind == SOURCE_FUNCTION || type->kind == SOURCE_MAP) && index + 1 < type->arguments.count);
-  return is_left ? USAGE_HOLDS | USAGE_LEFT : USAGE_HOLDS;
-}
-
 typedef struct {
   SourceType *type;
   Usages holding;

@@ -56,6 +56,35 @@ static void require_first_class(Storability *storability, SourceType *type, Span
          closure->signature->kind == FUNCTION_GHOST ? "a" : "an", function_keyword(closure->signature->kind));
 }
 
+static void note_parameter_generics(Storability *storability, SourceType *type, bool is_left) {
+  Checker *checker = storability->walker.checker;
+  type = source_type_resolve(type);
+  if (type->kind == SOURCE_GENERIC)
+    storability->has_changed |=
+        note_usage(checker, type, USAGE_PARAMETRISES | (is_left ? USAGE_PARAMETRISES_LEFT : 0));
+  FOR_EACH (argument, type->arguments) {
+    Usages holding = holding_of(checker, type, argument_index);
+    if (holding)
+      note_parameter_generics(storability, argument, is_left || (holding & USAGE_LEFT));
+  }
+}
+
+// A payload can tell apart the states that two arguments give. With a parameter that tests protocols there
+// would thus be as many protocols as sets of them, and Cantor's diagonal would prove `false`.
+// `type` is a parameter's, or a part of that which `is_left` places.
+static void require_protocol_parameter(Storability *storability, SourceType *type, bool is_left, Span span) {
+  Checker *checker = storability->walker.checker;
+  note_parameter_generics(storability, type, is_left);
+  if (is_quiet(storability) || !(parts_of(checker, type) & (is_left ? PART_PROTOCOL : PART_LEFT_PROTOCOL)))
+    return;
+  Diagnostic *error = REJECT(checker, CODE_POSITIVITY, span,
+                             "`%s` would put a protocol to the left of `->` in a parameter of a protocol",
+                             show_type(checker, type));
+  diagnostic_remark(
+      error, "note",
+      "the messages of a `prot`, the elements of a `set` and the keys of a `map` count as left");
+}
+
 static void check_arguments(Storability *storability, const Declaration *declaration, SourceTypes arguments,
                             Span span) {
   Checker *checker = storability->walker.checker;
@@ -70,6 +99,8 @@ static void check_arguments(Storability *storability, const Declaration *declara
     if (error)
       diagnostic_label(error, generic->span, "`%s` stores or compares its `%s`", declaration->name,
                        generic->name);
+    if (usages & USAGE_PARAMETRISES)
+      require_protocol_parameter(storability, argument, usages & USAGE_PARAMETRISES_LEFT, span);
     if (!(usages & USAGE_QUANTIFIES))
       continue;
     storability->has_changed |= note_usage(checker, argument, USAGE_QUANTIFIES);
@@ -137,8 +168,10 @@ static void check_protocol_types(Storability *storability, const Declaration *pr
   require_first_class(storability, protocol->type, protocol->annotation->span);
   require_storable(storability, protocol->type, protocol->annotation->span, "a message");
   require_storable(storability, result->type, result->span, "the result of a protocol");
-  FOR_EACH (parameter, protocol->signature->parameters)
+  FOR_EACH (parameter, protocol->signature->parameters) {
     require_storable(storability, parameter->type, parameter->span, "a parameter of a protocol");
+    require_protocol_parameter(storability, parameter->type, false, parameter->span);
+  }
 }
 
 bool check_storability(Checker *checker) {

@@ -3,11 +3,15 @@
 
 static const Usages member_usages[] = {USAGE_ONE, USAGE_COMPOSABLE, USAGE_OP};
 
-// Whether a value of the type can hold one of the type's arguments, other than behind an address.
-static bool holds_argument(Checker *checker, SourceType *type, size_t index) {
+Usages holding_of(Checker *checker, SourceType *type, size_t index) {
   if (type->kind == SOURCE_DATA)
-    return summary_of(checker, type->declaration)->usages[index] & USAGE_HOLDS;
-  return !is_address_type(type) && type->kind != SOURCE_CLOSURE;
+    return summary_of(checker, type->declaration)->usages[index] & (USAGE_HOLDS | USAGE_LEFT);
+  if (is_address_type(type) || type->kind == SOURCE_CLOSURE)
+    return 0;
+  bool is_left =
+      type->kind == SOURCE_PROT || type->kind == SOURCE_SET ||
+      ((type->kind == SOURCE_FUNCTION || type->kind == SOURCE_MAP) && index + 1 < type->arguments.count);
+  return is_left ? USAGE_HOLDS | USAGE_LEFT : USAGE_HOLDS;
 }
 
 static Parts parts_within(Checker *checker, SourceType *type, bool enters_closures);
@@ -25,6 +29,8 @@ static Parts parts_within(Checker *checker, SourceType *type, bool enters_closur
   Parts parts = is_ghost_type(type) ? PART_GHOST : 0;
   if (type->kind == SOURCE_SLPROP)
     parts |= PART_SLPROP;
+  if (type->kind == SOURCE_PROT)
+    parts |= PART_PROTOCOL;
   if (type->kind == SOURCE_FUNCTION || type->kind == SOURCE_CLOSURE)
     parts |= PART_FUNCTION;
   if (type->kind == SOURCE_CLOSURE && enters_closures)
@@ -35,7 +41,10 @@ static Parts parts_within(Checker *checker, SourceType *type, bool enters_closur
     return parts | PART_ADDRESS;
   FOR_EACH (argument, type->arguments) {
     Parts inner = parts_within(checker, argument, enters_closures);
-    parts |= holds_argument(checker, type, argument_index) ? inner : inner & PART_SLPROP;
+    Usages holding = holding_of(checker, type, argument_index);
+    parts |= holding ? inner : inner & PART_SLPROP;
+    if ((holding & USAGE_LEFT) && (inner & PART_PROTOCOL))
+      parts |= PART_LEFT_PROTOCOL;
   }
   return parts;
 }
@@ -60,7 +69,7 @@ bool note_usage(Checker *checker, SourceType *type, Usages usage) {
       }
   bool reaches_all = usage & (USAGE_STORES | USAGE_QUANTIFIES);
   FOR_EACH (argument, type->arguments)
-    if (reaches_all || holds_argument(checker, type, argument_index))
+    if (reaches_all || holding_of(checker, type, argument_index))
       is_news |= note_usage(checker, argument, usage);
   return is_news;
 }

@@ -3,6 +3,10 @@
 
 #include "types/type_forms.h"
 
+// How a resolved type holds one of its arguments, as USAGE_HOLDS and USAGE_LEFT. Elements of sets and keys of
+// maps are looked at, as by a function.
+Usages holding_of(Checker *checker, SourceType *type, size_t index);
+
 // What a value of the type can have inside it. A generic has nothing: its uses are constrained instead.
 Parts parts_of(Checker *checker, SourceType *type);
 
