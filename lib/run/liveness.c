@@ -31,9 +31,17 @@ static void keep_handed_back(Liveness *liveness, const Region *branch) {
   liveness->live = handed;
 }
 
+// A variable that grows for ever makes ever new states, and so no deadlock, even if it only feeds itself.
+static bool may_grow_variable(const Compiler *compiler, const Instruction *instruction) {
+  Opcode opcode = instruction->opcode;
+  bool grows = (opcode >= OP_ADD && opcode <= OP_MULTIPLY) || (opcode >= OP_BINARY && opcode <= OP_SEQUENCE);
+  return grows && instruction->result >= 0 &&
+         compiler->slots.items[instruction->result].kind == SLOT_CONCRETE;
+}
+
 static bool is_dead(const Liveness *liveness, const Instruction *instruction) {
   bool is_idle = instruction->opcode == OP_MOVE && instruction->result == instruction->a;
-  return instruction->opcode <= LAST_COMPUTATION &&
+  return instruction->opcode <= LAST_COMPUTATION && !may_grow_variable(liveness->compiler, instruction) &&
          (is_idle || !slot_set_has(liveness->live, instruction->result));
 }
 
