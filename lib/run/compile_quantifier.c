@@ -1,5 +1,6 @@
-// Boolean quantifiers whose variable is confined to a range of integers or to a set become loops. Each round
-// evaluates the whole body, so the range only has to include every case that could decide the answer.
+// Boolean quantifiers whose variable is confined to a range of integers, to a set or by its type become
+// loops. Each round evaluates the whole body, so the range only has to include every case that could decide
+// the answer.
 #include "memory/table.h"
 #include "run/compiler.h"
 
@@ -104,6 +105,21 @@ typedef struct {
   Operand table;     // If the cases are its keys.
 } Cases;
 
+// The set of all values of a type that has only a few, and otherwise the unknown value.
+static Value values_of_type(Type *type) {
+  if (type->kind == TYPE_BOOL)
+    return value_insert(value_insert(VALUE_EMPTY_SET, VALUE_FALSE), VALUE_TRUE);
+  if (type->kind != TYPE_DATA)
+    return VALUE_UNKNOWN;
+  Value values = VALUE_EMPTY_SET;
+  FOR_EACH (constructor, type->datatype->constructors) {
+    if (constructor->fields.count > 0)
+      return VALUE_UNKNOWN;
+    values = value_insert(values, value_construct(constructor, NULL));
+  }
+  return values;
+}
+
 static bool find_cases(Confinement *confinement, Mode mode, Cases *cases) {
   Compiler *compiler = confinement->compiler;
   Logic *logic = compiler->logic;
@@ -117,6 +133,12 @@ static bool find_cases(Confinement *confinement, Mode mode, Cases *cases) {
     return cases->table != NO_OPERAND;
   }
   Term *variable = confinement->variable->term;
+  Value all = values_of_type(variable->type);
+  if (!value_is_unknown(all)) {
+    *cases = (Cases){constant_operand(compiler, VALUE_ZERO), constant_operand(compiler, value_length(all)),
+                     OP_LESS, constant_operand(compiler, all)};
+    return true;
+  }
   Term *lower = find_bound(confinement, variable, false, confinement->hidden.count - 1);
   Term *upper = find_bound(confinement, variable, true, confinement->hidden.count - 1);
   if (variable->type->kind != TYPE_INT || !lower || !upper)

@@ -230,9 +230,21 @@ static Outcome solve_other_side(Matcher *matcher, const Task *task) {
   }
 }
 
+// A boolean `exists` that has no range may still have an equation that gives its witness.
+static Outcome solve_existential(Matcher *matcher, const Task *task) {
+  Task body = *task;
+  body.phrase = phrase_open(matcher->runner, task->phrase, hole_create());
+  matcher_schedule(matcher, body);
+  return OUTCOME_DONE;
+}
+
 static Outcome solve_equal(Matcher *matcher, const Task *task) {
   Value value;
-  if (matcher_evaluate(matcher, task->phrase, &value))
+  bool is_evaluated = matcher_evaluate(matcher, task->phrase, &value);
+  bool is_decided = is_evaluated && !value_is_unknown(value);
+  if (!is_decided && task->phrase.term->kind == TERM_EXISTS && value_is_true(task->value))
+    return solve_existential(matcher, task);
+  if (is_evaluated)
     return compare(matcher, task, value, task->value);
   Hole *hole = sought_hole(matcher, task->phrase);
   if (hole) {
