@@ -5,9 +5,6 @@
 
 #include <inttypes.h>
 
-// Ghost serials start here, so that no two cells have the same one.
-#define FIRST_GHOST_SERIAL ((uint64_t)1 << 62)
-
 Cell *heap_allocate(Heap *heap, const CellClass *class, size_t length) {
   Cell *cell = collector_allocate(sizeof(Cell) + length * sizeof(Value));
   cell->identity.object = (Object){.kind = OBJECT_IDENTITY, .count = CELL_NAMED_VALUES + length};

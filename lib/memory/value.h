@@ -71,6 +71,9 @@ typedef struct {
   uint64_t serial; // Unique in a run. It orders sets and names the object in messages.
 } Identity;
 
+// The serials of ghost cells start here, so that they can be counted apart.
+#define FIRST_GHOST_SERIAL ((uint64_t)1 << 62)
+
 // OBJECT_DATA with at least one field, or OBJECT_PROTOCOL with the arguments of its state.
 typedef struct {
   Object object;
@@ -336,5 +339,5 @@ Value value_part(Value value, size_t index);
 void value_print(Text *text, Value value);
 
 // For messages: strings are always quoted, and a long value is cut short with an ellipsis. An identity shows
-// as `#serial`, and an unknown part as `?`.
+// as `#3` or `ghost#3`, and an unknown part as `?`.
 const char *value_show(Arena *arena, Value value);

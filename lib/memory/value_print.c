@@ -64,6 +64,11 @@ static const char *print_protocol_head(Text *text, const Record *record) {
   return record->object.variant ? "))" : ")";
 }
 
+static void print_identity(Text *text, const Identity *identity) {
+  text_format(text, "%s#%" PRIu64, identity->serial >= FIRST_GHOST_SERIAL ? "ghost" : "",
+              identity->serial % FIRST_GHOST_SERIAL);
+}
+
 static const char *print_object_head(Text *text, Value value) {
   switch (value_kind(value)) {
   case OBJECT_STRING:
@@ -73,8 +78,8 @@ static const char *print_object_head(Text *text, Value value) {
     return print_protocol_head(text, value_object(value));
   case OBJECT_SLICE: {
     const Slice *slice = value_object(value);
-    text_format(text, "#%" PRIu64 "[%zu..%zu]", slice->block->serial, slice->offset,
-                slice->offset + slice->length);
+    print_identity(text, slice->block);
+    text_format(text, "[%zu..%zu]", slice->offset, slice->offset + slice->length);
     return "";
   }
   case OBJECT_SEQUENCE:
@@ -85,7 +90,7 @@ static const char *print_object_head(Text *text, Value value) {
     text_append(text, "{");
     return "}";
   case OBJECT_IDENTITY:
-    text_format(text, "#%" PRIu64, ((const Identity *)value_object(value))->serial);
+    print_identity(text, value_object(value));
     return "";
   default:
     text_append(text, "_");

@@ -228,7 +228,8 @@ struct Code {
 };
 
 enum {
-  SIZE_CLASS_COUNT = 64
+  SIZE_CLASS_COUNT = 64,
+  SHOWN_VARIABLE_LIMIT = 8, // A failure shows the values of at most this many.
 };
 
 // A quantifier's body, at a variable that stands for the bound one.

@@ -2,11 +2,6 @@
 // link.c can cancel them in pairs.
 #include "run/compiler.h"
 
-// A failed goal shows the values of at most this many variables.
-enum {
-  SHOWN_VARIABLE_LIMIT = 8
-};
-
 static Operand take(Compiler *compiler, const Step *step, size_t position) {
   return take_holding(compiler, step->inputs.items[position]);
 }

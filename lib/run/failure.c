@@ -74,3 +74,7 @@ bool runner_fail(Runner *runner, FailureKind kind, const Cell *cell, const char 
     runner_note(runner, cell->class->span, "%s was made here", show_cell(runner, cell));
   return false;
 }
+
+bool fail_false_condition(Runner *runner, FailureKind kind, const char *purpose) {
+  return runner_fail(runner, kind, NULL, "a condition is false, but is needed for %s", purpose);
+}

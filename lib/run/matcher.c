@@ -4,13 +4,10 @@
 #include "run/pcm_ledger.h"
 #include "run/survey.h"
 
-#include <string.h>
-
 // A search that takes more tasks than these allow is given up, as if nothing could be evaluated.
 enum {
   TASK_LIMIT = 2 * 1000 * 1000,
   TASKS_PER_CELL = 100,
-  SHOWN_VARIABLE_LIMIT = 8,
 };
 
 static const Task *prepend(Task task, const Task *list) {
@@ -375,49 +372,6 @@ static Outcome run_tasks(Matcher *matcher) {
   return OUTCOME_WAITS;
 }
 
-static void note_values(Runner *runner, Phrase phrase) {
-  Variables variables = term_variables(message_arena(runner), phrase.term);
-  FOR_EACH (variable, variables) {
-    Value value = phrase_lookup(phrase, variable)->value;
-    bool is_plain = !value_is_unknown(value) && value_kind(value) != OBJECT_OPAQUE && !cell_of(value);
-    if (variable->name && is_plain && variable_index < SHOWN_VARIABLE_LIMIT)
-      runner_note(runner, (Span){0}, "here `%s` is %s", variable->name, show_value(runner, value));
-  }
-}
-
-static const char *explain(Runner *runner, const Mismatch *found) {
-  Arena *arena = message_arena(runner);
-  const Cell *cell = found->cell;
-  if (found->reason)
-    return arena_format(arena, "%s %s", cell ? show_cell(runner, cell) : "the address", found->reason);
-  if (!cell)
-    return "it is false";
-  if (cell->class->kind == CELL_ARRAY || value_is_unknown(cell->value))
-    return arena_format(arena, "%s holds something else", show_cell(runner, cell));
-  return arena_format(arena, "%s holds %s", show_cell(runner, cell), show_value(runner, cell->value));
-}
-
-static bool report(Runner *runner, const Search *search, Mismatch found) {
-  Arena *arena = message_arena(runner);
-  if (!found.phrase.term)
-    found.phrase = phrase_of_closure(search->assertion);
-  const char *wanted = term_show(arena, found.phrase.term);
-  const char *reason = explain(runner, &found);
-  if (search->promised_by)
-    runner_fail(runner, found.kind, found.cell, "`%s` promises `%s`, but %s", search->promised_by, wanted,
-                reason);
-  else if (search->purpose && strcmp(wanted, "false") == 0)
-    runner_fail(runner, found.kind, found.cell, "a condition that is needed for %s is false",
-                search->purpose);
-  else if (search->purpose)
-    runner_fail(runner, found.kind, found.cell, "`%s` is needed for %s, but %s", wanted, search->purpose,
-                reason);
-  else
-    runner_fail(runner, found.kind, found.cell, "`%s` is needed here, but %s", wanted, reason);
-  note_values(runner, found.phrase);
-  return false;
-}
-
 // What could not be looked for may have been in the bag, so claims that are left over may go stale.
 static Outcome conclude(Matcher *matcher, Search *search, Value found) {
   Supply *supply = &matcher->supply;
@@ -460,7 +414,7 @@ static bool search_supply(Runner *runner, Search *search, const Values *bag) {
   arena_destroy(matcher.supply.arena);
   MonitorStats *stats = &runner->machine.stats;
   *(matcher.unevaluated > 0 ? &stats->goals_unevaluated : &stats->goals_checked) += 1;
-  return outcome == OUTCOME_DONE || report(runner, search, matcher.mismatch);
+  return outcome == OUTCOME_DONE || report_mismatch(runner, search, matcher.mismatch);
 }
 
 bool find_in_heap(Runner *runner, Search *search) {

@@ -83,3 +83,6 @@ Hole *hole_for_argument(ArgumentSource *source, Phrase argument);
 
 // Runs a task of any kind but TASK_FIND.
 Outcome solve_task(Matcher *matcher, const Task *task);
+
+// mismatch.c: fails the run, and returns false.
+bool report_mismatch(Runner *runner, const Search *search, Mismatch found);

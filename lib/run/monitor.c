@@ -60,11 +60,23 @@ bool monitor_check_goal(Runner *runner, const Activation *activation, Value hold
   const char *purpose = step->purpose ? step->purpose : "the proof";
   FailureKind kind = step->is_evolves ? FAILURE_EVOLVES : FAILURE_ASSERTION;
   if (term_is_false(step->term))
-    return runner_fail(runner, kind, NULL, "a condition that is needed for %s is false", purpose);
+    return fail_false_condition(runner, kind, purpose);
   runner_fail(runner, kind, NULL, "`%s` is false, but is needed for %s",
               term_show(message_arena(runner), step->term), purpose);
   note_variables(runner, activation, step->term);
   return false;
+}
+
+static bool fail_confirmation(Runner *runner, const Claim *claim, size_t part, Value expected) {
+  const Cell *cell = cell_of(claim->parts[POINTS_TO_ADDRESS]);
+  const char *held = show_cell(runner, cell);
+  if (part == POINTS_TO_ADDRESS && cell_of(expected) && cell_of(expected) != cell)
+    return runner_fail(runner, FAILURE_ASSERTION, cell, "the proof says that this gives %s, but it gives %s",
+                       show_cell(runner, cell_of(expected)), held);
+  static const char *const nouns[] = {
+      [POINTS_TO_ADDRESS] = "address", [POINTS_TO_SHARE] = "share", [POINTS_TO_VALUE] = "value"};
+  return runner_fail(runner, FAILURE_ASSERTION, cell, "the proof says that the %s of %s is %s, but it is %s",
+                     nouns[part], held, show_value(runner, expected), show_value(runner, claim->parts[part]));
 }
 
 static bool confirm(Runner *runner, const Activation *activation, Value held) {
@@ -74,9 +86,7 @@ static bool confirm(Runner *runner, const Activation *activation, Value held) {
   for (size_t index = 0; index < activation->at->count; index++) {
     Value expected = operand_value(activation, activation->at->list[index]);
     if (value_is_false(value_equal(claim->parts[index], expected)) && !monitor_tolerates(runner, VALUE_FALSE))
-      return runner_fail(runner, FAILURE_ASSERTION, cell_of(claim->parts[POINTS_TO_ADDRESS]),
-                         "the proof says %s where the heap has %s", show_value(runner, expected),
-                         show_value(runner, claim->parts[index]));
+      return fail_confirmation(runner, claim, index, expected);
   }
   return true;
 }

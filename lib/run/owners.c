@@ -1,6 +1,8 @@
 // Finding every claim that is held, for the whole-memory check and to say who else owns a cell.
 #include "run/runner.h"
 
+#include <inttypes.h>
+
 enum {
   SHOWN_OWNER_LIMIT = 4
 };
@@ -8,19 +10,19 @@ enum {
 // Only MONITOR_FULL keeps every invariant, since that keeps alive all that they own.
 void register_invariant(Runner *runner, Cell *invariant) {
   Machine *machine = &runner->machine;
-  Value name = value_of_object(invariant);
   if (machine->image->level == MONITOR_FULL)
-    machine->invariants = claim_make(CLAIM_STAR, (Value[]){name, machine->invariants}, 2);
-  else if (!machine->image->may_fail)
+    machine->invariants =
+        claim_make(CLAIM_STAR, (Value[]){value_of_object(invariant), machine->invariants}, 2);
+  if (!machine->image->may_fail)
     return;
-  else if (runner->recent_invariants.count < RECENT_INVARIANT_COUNT)
-    values_push(&runner->recent_invariants, name);
+  RecentInvariant recent = {invariant, thread_user_span(runner->thread)};
+  if (runner->recent_invariants.count < RECENT_INVARIANT_COUNT)
+    LIST_PUSH(runner->recent_invariants, recent);
   else
-    runner->recent_invariants.items[runner->invariant_count++ % RECENT_INVARIANT_COUNT] = name;
+    runner->recent_invariants.items[runner->invariant_count++ % RECENT_INVARIANT_COUNT] = recent;
 }
 
-static void add_invariant(Holders *holders, Value name) {
-  const Cell *invariant = cell_of(name);
+static void add_invariant(Holders *holders, const Cell *invariant) {
   LIST_PUSH(*holders, ((Holder){.invariant = invariant, .claim = invariant->value}));
 }
 
@@ -45,24 +47,36 @@ Holders find_holders(Runner *runner) {
   }
   for (const Claim *link = claim_as(runner->machine.invariants, CLAIM_STAR); link;
        link = claim_as(link->parts[1], CLAIM_STAR))
-    add_invariant(holders, link->parts[0]);
-  FOR_EACH (name, runner->recent_invariants)
-    add_invariant(holders, name);
+    add_invariant(holders, cell_of(link->parts[0]));
+  if (runner->machine.image->level != MONITOR_FULL)
+    FOR_EACH (recent, runner->recent_invariants)
+      add_invariant(holders, recent.invariant);
   return *holders;
 }
 
 static const char *describe_holder(Runner *runner, const Holder *holder) {
   if (holder->invariant)
     return "the invariant made here";
+  // Only what a `par` or a `frame` has set aside is held by the very code that lacks it.
+  if (holder->activation == runner->thread->top && runner->machine.failure.kind == FAILURE_OWNERSHIP)
+    return "an earlier branch of `par`, or a frame,";
   if (holder->thread == runner->thread)
     return "the frame of this step";
-  return arena_format(message_arena(runner), "thread %llu, which waits here,",
-                      (unsigned long long)holder->thread->id);
+  return arena_format(message_arena(runner), "thread %" PRIu64 ", which waits here,", holder->thread->id);
+}
+
+static Span place_of(const Runner *runner, const Holder *holder) {
+  if (!holder->invariant)
+    return holder->activation->at->site->span;
+  FOR_EACH (recent, runner->recent_invariants)
+    if (recent.invariant == holder->invariant)
+      return recent.span;
+  return holder->invariant->class->span;
 }
 
 static void note_owner(Runner *runner, const Holder *holder, const Claim *claim) {
   const Cell *cell = runner->machine.failure.cell;
-  Span span = holder->invariant ? holder->invariant->class->span : holder->activation->at->site->span;
+  Span span = place_of(runner, holder);
   const char *who = describe_holder(runner, holder);
   if (claim->object.variant == CLAIM_ALLOCATED)
     runner_note(runner, span, "%s has the right to free it", who);

@@ -39,6 +39,11 @@ typedef struct {
 } Holder;
 typedef VECTOR(Holder) Holders;
 
+typedef struct {
+  const Cell *invariant;
+  Span span; // The user's own call that made it, such as `new_lock`.
+} RecentInvariant;
+
 enum {
   QUIET_ROUNDS = 1024,       // Of a loop or recursion, before a silent step.
   WORK_PER_STEP = 64 * 1024, // Of pure computation, which then counts as a step.
@@ -70,7 +75,7 @@ typedef struct {
   VECTOR(Touch) touches;
   Values retired;
 
-  Values recent_invariants; // For naming owners, when there is no istore to walk.
+  VECTOR(RecentInvariant) recent_invariants; // For naming owners. Only MONITOR_FULL has an istore to walk.
   size_t invariant_count;
   Arena *messages;
 
@@ -212,6 +217,9 @@ bool check_whole_memory(Runner *runner);
 bool runner_fail(Runner *runner, FailureKind kind, const Cell *cell, const char *format, ...)
     __attribute__((format(printf, 4, 5)));
 void runner_note(Runner *runner, Span span, const char *format, ...) __attribute__((format(printf, 3, 4)));
+
+// For a condition that the checker has already simplified to `false`, so that there is nothing to quote.
+bool fail_false_condition(Runner *runner, FailureKind kind, const char *purpose);
 
 // Text that lasts as long as the failure.
 Arena *message_arena(Runner *runner);

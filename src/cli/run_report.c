@@ -8,7 +8,7 @@
 
 // How many places a deadlock shows, and how many threads it names at each.
 #define PLACES_SHOWN 12
-#define THREADS_NAMED 4
+#define THREADS_NAMED 5
 
 static void append_number_option(Text *text, const char *flag, uint64_t number) {
   if (number > 0)
@@ -65,8 +65,12 @@ static Diagnostic *describe_failure(Diagnostics *diagnostics, const Failure *fai
     diagnostic_remark(diagnostic, "at", "%s", when);
   if (failure->span.file != 0 && !span_equal(failure->span, failure->user_span))
     diagnostic_label(diagnostic, failure->span, "it fails here");
-  FOR_EACH (note, failure->notes)
-    diagnostic_label(diagnostic, note.span, "%s", note.text);
+  FOR_EACH (note, failure->notes) {
+    if (note.span.file != 0)
+      diagnostic_label(diagnostic, note.span, "%s", note.text);
+    else
+      diagnostic_remark(diagnostic, "note", "%s", note.text);
+  }
   return diagnostic;
 }
 
@@ -80,10 +84,11 @@ typedef struct {
 static const char *name_waiters(Arena *arena, const Waiters *waiters) {
   Text text = {.arena = arena};
   text_format(&text, "thread%s %" PRIu64, plural(waiters->count), waiters->ids[0]);
-  for (size_t index = 1; index < waiters->count && index < THREADS_NAMED; index++)
+  size_t named = waiters->count > THREADS_NAMED ? THREADS_NAMED - 1 : waiters->count;
+  for (size_t index = 1; index < named; index++)
     text_format(&text, "%s%" PRIu64, index + 1 == waiters->count ? " and " : ", ", waiters->ids[index]);
-  if (waiters->count > THREADS_NAMED)
-    text_format(&text, " and %zu more", waiters->count - THREADS_NAMED);
+  if (waiters->count > named)
+    text_format(&text, " and %zu more", waiters->count - named);
   text_append(&text, waiters->count == 1 ? " waits here" : " wait here");
   return text_string(&text);
 }

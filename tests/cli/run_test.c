@@ -231,3 +231,29 @@ Test(run, saving_never_costs_a_file) {
       0);
   cr_expect_str_eq(read_whole_file(scratch.arena, saved), "earlier");
 }
+
+static Ending run_text(const char *text) {
+  return STEELC(scratch, "run", "--unchecked", scratch_write(scratch, "test.stl", text));
+}
+
+Test(run, a_broken_promise_tells_old_contents_from_new) {
+  Ending ending =
+      run_text("trusted action up(r: ref<int>) preserves r |-> _ ensures !r > old(!r) { r := 1; }\n"
+               "fn main() { up(alloc(2)); }");
+  expect_ending(ending, 3, "here `old(!r)` is 2");
+  expect_ending(ending, 3, "here `!r` is 1");
+}
+
+Test(run, the_owner_of_a_cell_is_shown_in_the_users_own_code) {
+  Ending locked =
+      run_text("import lock;\nfn main() {\n  let r = alloc(0);\n  new_lock(r |-> _);\n  r := 1;\n}");
+  expect_ending(locked, 3, "error[ownership]: `r |-> _` is needed");
+  expect_ending(locked, 3, "new_lock(r |-> _);\n      |   ----------------- the invariant made here owns it");
+  expect_ending(run_text("fn main() { let r = alloc(0); par({ r := 1; }, { r := 2; }); }"), 3,
+                "an earlier branch of `par`");
+}
+
+Test(run, ghost_cells_in_values_have_small_numbers) {
+  const char *path = scratch_write(scratch, "test.stl", "fn main() { let r = alloc(ghost_alloc(0)); }");
+  expect_ending(STEELC(scratch, "run", "--trace", path), 0, "is allocated with ghost#1\n");
+}
