@@ -222,7 +222,7 @@ void prover_tidy(Prover *prover, const Context *before) {
   Holdings merged = {0};
   FOR_EACH (owned, changed)
     VECTOR_PUSH(prover->arena, merged,
-                is_reserved(prover, owned->holding)
+                is_reserved(prover, owned->holding) || is_borrowed(prover, owned->holding)
                     ? owned->holding
                     : merge_with_neighbours(prover, widen_guard(prover, owned->holding, truth(prover))));
   FOR_EACH (holding, merged)
