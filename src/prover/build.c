@@ -419,12 +419,13 @@ static bool build_refold(Prover *prover, Task task, Holding **built) {
   Holding *near = locate_same_subject(prover, (Query){.atom = task.assertion, .guard = task.guard});
   if (!near)
     return build_fold(prover, task, built);
+  if (task.refolds++ >= MOST_REFOLDS)
+    return build_from(prover, task, near, built);
   Facts *facts = prover->path.context.facts;
-  bool is_tried = task.refolds++ < MOST_REFOLDS;
-  if (is_tried && build_fold(prover, task, built))
+  if (build_fold(prover, task, built))
     return true;
   const Failure *failure = &prover->failure;
-  if (!is_tried || failure->kind == FAILURE_MISSING ||
+  if (failure->kind == FAILURE_MISSING ||
       (failure->kind == FAILURE_VALUE && failure->needed->kind == TERM_CALL)) {
     fail(prover, task, FAILURE_VALUE, task.assertion, near->assertion,
          term_congruence(prover->logic, near->assertion, task.assertion, NULL));
