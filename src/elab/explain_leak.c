@@ -37,6 +37,12 @@ static void suggest_disposal(Report *report, Term *leaked) {
   if (subject->kind == TERM_VARIABLE && subject->variable->origin == ORIGIN_RESULT &&
       !subject->variable->name)
     set_help(report, "keep the result with `let`, and free it or hand it on");
+  else if (subject->kind == TERM_VARIABLE && subject->variable->origin == ORIGIN_ROUND &&
+           subject->variable->name)
+    set_help(
+        report,
+        "the next round gets only what the invariant lists: list this too, or free it before `%s` changes",
+        subject->variable->name);
   else if (is_about_parameters(report, subject))
     set_help(report, "give it back with `ensures %s`, or %s, or say that this is meant with `drop %s;`", atom,
              freeing, atom);
