@@ -98,6 +98,9 @@ static SourceType *infer_null(Inference *inference, SourceType *hint) {
 }
 
 static SourceType *infer_tuple(Inference *inference, Expr *expr, SourceType *hint) {
+  // No tuple has one component, so `par(e)` has the value of `e`.
+  if (expr->operands.count == 1)
+    return infer_expr(inference, operand_of(expr, 0), hint);
   bool is_guided = has_kind(inference, hint, SOURCE_TUPLE) &&
                    known_type(inference, hint)->arguments.count == expr->operands.count;
   SourceTypes components = {0};
