@@ -196,14 +196,13 @@ Assertion lower_assertion(Scope *scope, Exprs conjuncts, Expr *measure) {
   return assertion;
 }
 
-// The boolean that an slprop made only of booleans amounts to, or else NULL.
-static Term *as_boolean(Context *context, Term *term) {
+static Term *as_boolean(Context *context, Term *term, Map *booleans);
+
+static Term *convert_connective(Context *context, Term *term, Map *booleans) {
   Logic *logic = context->logic;
-  if (term->type->kind == TYPE_BOOL)
-    return term;
   if (term->kind == TERM_EXISTS || term->kind == TERM_FORALL) {
     Variable *variable = variable_create(logic, term->bound_name, term->bound_type, VARIABLE_GHOST);
-    Term *body = as_boolean(context, term_open(logic, term, variable->term));
+    Term *body = as_boolean(context, term_open(logic, term, variable->term), booleans);
     return body ? term_quantify(logic, term->kind, (Variables){&variable, 1, 0}, body) : NULL;
   }
   bool is_conjunction = term->kind == TERM_PURE || term->kind == TERM_STAR || term->kind == TERM_CONJUNCTION;
@@ -211,7 +210,7 @@ static Term *as_boolean(Context *context, Term *term) {
     return NULL;
   Terms parts = {0};
   FOR_EACH (operand, term->operands) {
-    VECTOR_PUSH(context->arena, parts, as_boolean(context, operand));
+    VECTOR_PUSH(context->arena, parts, as_boolean(context, operand, booleans));
     if (!VECTOR_LAST(parts))
       return NULL;
   }
@@ -219,8 +218,19 @@ static Term *as_boolean(Context *context, Term *term) {
                         : term_make(logic, term->kind == TERM_IF ? TERM_IF : TERM_OR, parts);
 }
 
+// The boolean that an slprop made only of booleans amounts to, or else NULL. Each `let` can double an slprop,
+// so `booleans` keeps the answers, by id.
+static Term *as_boolean(Context *context, Term *term, Map *booleans) {
+  Term *boolean = term->type->kind == TYPE_BOOL ? term : map_get(booleans, term->id);
+  if (!boolean) {
+    boolean = convert_connective(context, term, booleans);
+    map_put(context->arena, booleans, term->id, boolean);
+  }
+  return boolean;
+}
+
 Term *lower_condition(Context *context, Expr *expr) {
-  Term *condition = as_boolean(context, lower_expr(context, expr));
+  Term *condition = as_boolean(context, lower_expr(context, expr), &(Map){0});
   if (condition)
     return condition;
   report_once(&context->scope, CODE_TYPE, expr->span, "pure code owns nothing, so this has to be a `bool`");

@@ -5,11 +5,15 @@
 #include "lower/lowering.h"
 
 // Proves a conjunction part by part, so that a report names only the part that fails.
-static bool discharge(Logic *logic, Solver *solver, Facts *facts, Term *goal, Unproved *unproved) {
+// A part that is in `seen` has been proved further to the left.
+static bool discharge(Logic *logic, Solver *solver, Facts *facts, Term *goal, Map *seen, Unproved *unproved) {
+  if (map_get(seen, goal->id))
+    return true;
+  map_put(logic_arena(logic), seen, goal->id, goal);
   if (goal->kind == TERM_AND) {
     Term *left = term_operand(goal, 0);
-    return discharge(logic, solver, facts, left, unproved) &&
-           discharge(logic, solver, facts_add(logic, facts, left), term_operand(goal, 1), unproved);
+    return discharge(logic, solver, facts, left, seen, unproved) &&
+           discharge(logic, solver, facts_add(logic, facts, left), term_operand(goal, 1), seen, unproved);
   }
   *unproved = (Unproved){unproved->obligation, goal, facts, solver_prove(solver, facts, goal, EFFORT_FULL)};
   return unproved->verdict == VERDICT_PROVED;
@@ -19,7 +23,8 @@ bool prove_obligations(Logic *logic, Solver *solver, Facts *facts, Obligations o
                        Unproved *unproved) {
   FOR_EACH (obligation, obligations) {
     unproved->obligation = &obligations.items[obligation_index];
-    if (!discharge(logic, solver, facts_add(logic, facts, obligation.hypothesis), obligation.goal, unproved))
+    Facts *known = facts_add(logic, facts, obligation.hypothesis);
+    if (!discharge(logic, solver, known, obligation.goal, &(Map){0}, unproved))
       return false;
   }
   return true;

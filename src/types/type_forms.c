@@ -126,6 +126,17 @@ bool is_ghost_type(SourceType *type) {
          type->kind == SOURCE_PROT || type->is_ghost_address || is_closure_of_kind(type, FUNCTION_GHOST);
 }
 
+static bool fits(SourceType *type, size_t depth, size_t *size);
+
+// Fitting a closure also fits each closure among its parameters, and so visits all of them.
+static bool inner_closures_fit(const Signature *signature, size_t depth, size_t *size) {
+  FOR_EACH (parameter, signature->parameters)
+    if (kind_of(parameter->type) == SOURCE_CLOSURE &&
+        (++*size > MAXIMUM_TYPE_SIZE || !fits(parameter->type, depth + 1, size)))
+      return false;
+  return true;
+}
+
 static bool fits(SourceType *type, size_t depth, size_t *size) {
   for (;; type = type->solution) {
     if (depth > MAXIMUM_TYPE_DEPTH)
@@ -134,7 +145,7 @@ static bool fits(SourceType *type, size_t depth, size_t *size) {
       if (++*size > MAXIMUM_TYPE_SIZE || !fits(argument, depth + 1, size))
         return false;
     if (!type->solution)
-      return true;
+      return !type->signature || inner_closures_fit(type->signature, depth, size);
   }
 }
 

@@ -2,6 +2,7 @@
 #include "lower/lower.h"
 #include "lower/protocol_report.h"
 #include "report/protocol_diagram.h"
+#include "support/doubling.h"
 #include "support/parsed.h"
 #include "types/check.h"
 
@@ -137,6 +138,28 @@ Test(lower, too_many_states_is_a_limit) {
   arena_destroy(arena);
   cr_assert_eq(parsed->diagnostics.list.count, 1, "%s", parsed_report(parsed));
   cr_assert_eq(parsed->diagnostics.list.items[0]->code, CODE_LIMIT);
+}
+
+static void verify_doubling(const char *first, const char *step, const char *last) {
+  Arena *arena = arena_create();
+  load(doubling_text(arena, first, step, last));
+  arena_destroy(arena);
+  verify_logic_declaration(lowering, solver, parsed_declaration(parsed, "f"));
+  cr_assert_eq(parsed->diagnostics.list.count, 0, "%s", parsed_report(parsed));
+}
+
+Test(lower, an_assertion_that_doubles_is_a_small_condition) {
+  verify_doubling("pure fn f(x: int) requires x > 1 { assert { let a0 = x > 0 ** x > 1;",
+                  "let a@ = a# ** a#;", "a40 }; }");
+}
+
+// The padding keeps the simplifier from seeing that the two halves share a part.
+Test(lower, a_shared_conjunct_is_proved_once) {
+  verify_doubling("pure fn f(x: int) requires x == 0 { let a0 = x < 1;"
+                  "let pad = fun(a: bool, n: int) => a && x < n + 1 && x < n + 2 && x < n + 3 && x < n + 4 &&"
+                  "  x < n + 5 && x < n + 6 && x < n + 7 && x < n + 8 && x < n + 9 && x < n + 10 &&"
+                  "  x < n + 11 && x < n + 12 && x < n + 13 && x < n + 14;",
+                  "let a@ = pad(a#, @00) && pad(a#, @50);", "assert a40; }");
 }
 
 static const char SHOP[] = "enum order { Ask(string), Price(int), Stop }\n"

@@ -2,6 +2,7 @@
 // the programs in tests/programs/types.
 #include "types/check.h"
 
+#include "support/doubling.h"
 #include "support/parsed.h"
 #include "types/source_type.h"
 
@@ -185,19 +186,9 @@ Test(types, an_unknown_name_causes_no_further_errors) {
   reject("fn f(r: ref<int>) requires missing(r, ?v) ** v.x > 0 ensures r |-> v {}", CODE_NAME, "`missing`");
 }
 
-// `first`, then `step` for each of 40 levels with the numbers of the level and the one below it, then `last`.
 static void reject_doubling(const char *first, const char *step, const char *last) {
   Arena *arena = arena_create();
-  Text text = {.arena = arena};
-  text_append(&text, first);
-  for (int level = 1; level <= 40; level++)
-    for (const char *next = step; *next; next++)
-      if (*next == '@' || *next == '#')
-        text_format(&text, "%d", *next == '@' ? level : level - 1);
-      else
-        text_append_bytes(&text, next, 1);
-  text_append(&text, last);
-  reject(text_string(&text), CODE_LIMIT, "too large");
+  reject(doubling_text(arena, first, step, last), CODE_LIMIT, "too large");
   arena_destroy(arena);
 }
 
@@ -205,6 +196,7 @@ Test(types, types_that_double_reach_a_limit) {
   reject_doubling("fn f() { let a0 = 1;", "let a@ = (a#, a#);", "}");
   reject_doubling("type t0 = int;", "type t@ = (t#, t#);", "");
   reject_doubling("type t0<T> = (T, T);", "type t@<T> = t#<t#<T>>;", "");
+  reject_doubling("type t0 = fn();", "type t@ = fn(a: t#, b: t#);", "");
   reject_doubling("struct t0 { n: int }", "struct t@ { a: t#, b: t# }", "");
   reject_doubling("struct t0<T> { n: T }", "struct t@<T> { a: t#<(T, T)> }", "");
   reject_doubling("fn f() { let mut a0 = None;",
