@@ -10,6 +10,9 @@
 // Work of about this size is cheaper than a copy of even a short sequence.
 #define SLACK 16
 
+// A version takes the room of this many elements, so those of a buffer never outweigh it.
+#define ELEMENTS_PER_VERSION 4
+
 // A buffer that has had this many updates allocates its versions and windows in batches.
 #define BUSY_UPDATES 256
 
@@ -109,6 +112,11 @@ static Value window_get(Sequence *window, size_t index) {
   return element_at(window, window->start + (ptrdiff_t)index);
 }
 
+// Whoever holds an old version keeps all the later ones alive, so their number has to be bounded.
+static bool is_worn_out(const Sequence *window) {
+  return window->buffer->updates > window->length / ELEMENTS_PER_VERSION + SLACK;
+}
+
 // Moves the window to a version that has `element` at `position`, unless that would take a copy.
 static inline __attribute__((always_inline)) bool advance(Sequence *window, ptrdiff_t position,
                                                           Value element) {
@@ -123,8 +131,7 @@ static inline __attribute__((always_inline)) bool advance(Sequence *window, ptrd
     *window = next;
     return true;
   }
-  // Whoever holds an old version keeps all the later ones alive, so their number has to be bounded.
-  if (window->buffer->updates > window->length + SLACK)
+  if (is_worn_out(window))
     return false;
   window->buffer->updates++;
   Value *item = buffer_at(window->buffer, position);
@@ -247,7 +254,11 @@ Value sequence_get(Value sequence, size_t index) {
 }
 
 Value sequence_update(Value sequence, size_t index, Value element) {
-  Sequence window = window_of(sequence);
+  Sequence *original = value_object(sequence);
+  // The original moves to the new buffer too, so that the same update again needs no copy.
+  if (is_worn_out(original) && !original->version->newer)
+    detach(original);
+  Sequence window = *original;
   if (!advance(&window, window.start + (ptrdiff_t)index, element)) {
     detach(&window);
     window.buffer->items[index] = element;
