@@ -208,6 +208,10 @@ const Instruction *image_instruction(const Image *image, uint32_t id) {
   return image->waiting_points.items[id - 1];
 }
 
+Span instruction_span(const Instruction *at) {
+  return at->site->span;
+}
+
 const Code *instruction_code(const Instruction *at) {
   return at->site->code;
 }

@@ -42,6 +42,7 @@ const LiveSlots *instruction_live_slots(const Instruction *at);
 uint32_t instruction_id(const Instruction *at);
 const Instruction *image_instruction(const Image *image, uint32_t id);
 const Code *instruction_code(const Instruction *at);
+Span instruction_span(const Instruction *at);
 
 typedef enum {
   THREAD_RUNNABLE,

@@ -4,6 +4,8 @@
 // proportion to it.
 #include "search/deadlock.h"
 
+#include "search/glance.h"
+
 #include <math.h>
 
 #define FIRST_PROBE 512
@@ -12,9 +14,12 @@
 #define LEAST_WORK 4096
 
 // The share of the run's steps that copying its state may take. It is smaller while the run has made so many
-// cells that the copy would probably be given up.
+// cells that the copy would probably be given up. It is far smaller if all threads have moved on since the
+// last probe, and larger if none has.
 #define STEPS_PER_COPY_WORK 16
 #define STEPS_PER_DOUBTFUL_COPY_WORK 64
+#define STEPS_PER_MOVING_COPY_WORK 1024
+#define STEPS_PER_STUCK_COPY_WORK 4
 #define COPY_WORK_PER_CELL 8
 #define LEAST_COPY_WORK (1 << 15)
 #define STEPS_PER_THREAD 16
@@ -36,13 +41,18 @@ static void forget_groups(DeadlockWatch *watch) {
   watch->groups = NULL;
 }
 
-void deadlock_watch_free(DeadlockWatch *watch) {
+static void forget_searches(DeadlockWatch *watch) {
   forget_groups(watch);
   if (watch->stepper) {
     stepper_destroy(watch->stepper);
     arena_destroy(watch->arena);
   }
   watch->stepper = NULL;
+}
+
+void deadlock_watch_free(DeadlockWatch *watch) {
+  forget_searches(watch);
+  tuples_free(&watch->glances);
 }
 
 void deadlock_note_progress(DeadlockWatch *watch, uint64_t step) {
@@ -112,6 +122,15 @@ static uint64_t work_for_cells(const Machine *machine, uint64_t quiet) {
                                                                    : quiet / STEPS_PER_DOUBTFUL_COPY_WORK;
 }
 
+static uint64_t work_for_copy(DeadlockWatch *watch, const Machine *machine, uint64_t quiet) {
+  Glance glance = quiet >= machine->runnable.count ? glance_at(&watch->glances, machine) : GLANCE_ALL_MOVED;
+  if (glance == GLANCE_ALL_MOVED)
+    return quiet / STEPS_PER_MOVING_COPY_WORK;
+  uint64_t work =
+      glance == GLANCE_NONE_MOVED ? quiet / STEPS_PER_STUCK_COPY_WORK : work_for_cells(machine, quiet);
+  return work + work_for_threads(machine, quiet);
+}
+
 // A search never stops among private steps, so those are taken first, for as long as they show nothing new.
 static bool looks_stuck(DeadlockWatch *watch, Snapshot state, Variety before, size_t thread_count) {
   SnapshotStore *store = stepper_store(watch->stepper);
@@ -136,13 +155,12 @@ static uint64_t least(uint64_t left, uint64_t right) {
 bool deadlock_probe(DeadlockWatch *watch, const Machine *machine) {
   uint64_t quiet = machine->steps - watch->quiet_since;
   deadlock_skip_probe(watch, machine->steps);
-  ValueStore *values =
-      allow_work(watch, LEAST_COPY_WORK + work_for_cells(machine, quiet) + work_for_threads(machine, quiet));
+  ValueStore *values = allow_work(watch, LEAST_COPY_WORK + work_for_copy(watch, machine, quiet));
   SnapshotStore *store = stepper_store(watch->stepper);
   Variety variety = snapshot_store_variety(store);
   Snapshot start = snapshot_of_run(store, machine);
   if (value_store_is_exhausted(values)) {
-    deadlock_watch_free(watch);
+    forget_searches(watch);
     return false;
   }
   uint64_t copy_work = values->work;

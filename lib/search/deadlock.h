@@ -14,6 +14,7 @@ typedef struct {
   Stepper *stepper;     // Made on first need.
   GroupSearch *groups;  // Or NULL.
   Arena *arena;
+  Tuples glances;
   Moves path; // After a deadlock is found: the way on to where each thread will stay.
 } DeadlockWatch;
 

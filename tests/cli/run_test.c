@@ -115,6 +115,20 @@ Test(run, a_deadlock_is_found_soon_though_its_threads_allocate) {
   cr_expect_lt(strtol(after(ending.err, "error[deadlock]: after step "), NULL, 10), 100000);
 }
 
+Test(run, a_deadlock_beside_a_large_array_is_found_soon) {
+  const char *path = scratch_write(scratch, "test.stl",
+                                   "import lock;\n"
+                                   "fn main() {\n"
+                                   "  let a = alloc_array(12000, 0);\n"
+                                   "  let l = new_lock(emp);\n"
+                                   "  acquire(l);\n"
+                                   "  acquire(l);\n"
+                                   "  free(a);\n"
+                                   "}\n");
+  Ending ending = STEELC(scratch, "run", "--monitor", "off", path);
+  cr_expect_lt(strtol(after(ending.err, "error[deadlock]: after step "), NULL, 10), 50000);
+}
+
 Test(run, a_deadlock_that_ghost_state_hides_is_the_same_at_every_level_and_replays) {
   const char *path = "tests/programs/search/halving_spin.stl";
   const char *saved = scratch_path(scratch, "saved");
