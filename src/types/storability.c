@@ -27,35 +27,6 @@ static Diagnostic *require_storable(Storability *storability, SourceType *type, 
   return REJECT(checker, CODE_STORABLE, span, "`%s` contains `slprop`, so it cannot be %s", shown, use);
 }
 
-static void require_pcm(Storability *storability, SourceType *type, Span span) {
-  Checker *checker = storability->walker.checker;
-  SourceType *carrier = source_type_resolve(type);
-  if (carrier->kind == SOURCE_DATA && carrier->declaration->pcm) {
-    FOR_EACH (generic, carrier->declaration->pcm->generics)
-      if (generic->is_pcm)
-        require_pcm(storability, carrier->arguments.items[generic_index], span);
-    require_storable(storability, type, span, "a PCM");
-  } else if (!is_quiet(storability) && !(carrier->kind == SOURCE_GENERIC && carrier->generic->is_pcm)) {
-    Diagnostic *error = REJECT(checker, CODE_TYPE, span, "`%s` is not a PCM", show_type(checker, type));
-    if (carrier->kind == SOURCE_GENERIC)
-      diagnostic_remark(error, "help", "declare it as `%s: pcm`", carrier->generic->name);
-    else if (is_unit_type(carrier))
-      diagnostic_remark(error, "help", "if the type could not be inferred, annotate a variable with it");
-    else
-      diagnostic_remark(error, "help",
-                        "`pcm T { ... }` makes a struct or enum one; the module `pcms` has several");
-  }
-}
-
-static void require_first_class(Storability *storability, SourceType *type, Span span) {
-  SourceType *closure = source_type_resolve(type);
-  if (is_quiet(storability) || closure->kind != SOURCE_CLOSURE || closure->signature->kind == FUNCTION_PLAIN)
-    return;
-  REJECT(storability->walker.checker, CODE_STORABLE, span,
-         "%s `%s` can only be an explicit parameter of a function, or a `let`",
-         closure->signature->kind == FUNCTION_GHOST ? "a" : "an", function_keyword(closure->signature->kind));
-}
-
 static void note_parameter_generics(Storability *storability, SourceType *type, bool is_left) {
   Checker *checker = storability->walker.checker;
   type = source_type_resolve(type);
@@ -85,9 +56,50 @@ static void require_protocol_parameter(Storability *storability, SourceType *typ
       "the messages of a `prot`, the elements of a `set` and the keys of a `map` count as left");
 }
 
+static void check_protocol_parameters(Storability *storability, const Declaration *declaration,
+                                      SourceTypes arguments, Span span) {
+  const Usages *usages = summary_of(storability->walker.checker, declaration)->usages;
+  FOR_EACH (argument, arguments)
+    if (usages[argument_index] & USAGE_PARAMETRISES)
+      require_protocol_parameter(storability, argument, usages[argument_index] & USAGE_PARAMETRISES_LEFT,
+                                 span);
+}
+
+static void require_pcm(Storability *storability, SourceType *type, Span span) {
+  Checker *checker = storability->walker.checker;
+  SourceType *carrier = source_type_resolve(type);
+  if (carrier->kind == SOURCE_DATA && carrier->declaration->pcm) {
+    FOR_EACH (generic, carrier->declaration->pcm->generics)
+      if (generic->is_pcm)
+        require_pcm(storability, carrier->arguments.items[generic_index], span);
+    require_storable(storability, type, span, "a PCM");
+    FOR_EACH (member, carrier->declaration->pcm->members)
+      check_protocol_parameters(storability, member, carrier->arguments, span);
+  } else if (!is_quiet(storability) && !(carrier->kind == SOURCE_GENERIC && carrier->generic->is_pcm)) {
+    Diagnostic *error = REJECT(checker, CODE_TYPE, span, "`%s` is not a PCM", show_type(checker, type));
+    if (carrier->kind == SOURCE_GENERIC)
+      diagnostic_remark(error, "help", "declare it as `%s: pcm`", carrier->generic->name);
+    else if (is_unit_type(carrier))
+      diagnostic_remark(error, "help", "if the type could not be inferred, annotate a variable with it");
+    else
+      diagnostic_remark(error, "help",
+                        "`pcm T { ... }` makes a struct or enum one; the module `pcms` has several");
+  }
+}
+
+static void require_first_class(Storability *storability, SourceType *type, Span span) {
+  SourceType *closure = source_type_resolve(type);
+  if (is_quiet(storability) || closure->kind != SOURCE_CLOSURE || closure->signature->kind == FUNCTION_PLAIN)
+    return;
+  REJECT(storability->walker.checker, CODE_STORABLE, span,
+         "%s `%s` can only be an explicit parameter of a function, or a `let`",
+         closure->signature->kind == FUNCTION_GHOST ? "a" : "an", function_keyword(closure->signature->kind));
+}
+
 static void check_arguments(Storability *storability, const Declaration *declaration, SourceTypes arguments,
                             Span span) {
   Checker *checker = storability->walker.checker;
+  check_protocol_parameters(storability, declaration, arguments, span);
   FOR_EACH (generic, declaration->generics) {
     SourceType *argument = arguments.items[generic_index];
     Usages usages = summary_of(checker, declaration)->usages[generic_index];
@@ -99,8 +111,6 @@ static void check_arguments(Storability *storability, const Declaration *declara
     if (error)
       diagnostic_label(error, generic->span, "`%s` stores or compares its `%s`", declaration->name,
                        generic->name);
-    if (usages & USAGE_PARAMETRISES)
-      require_protocol_parameter(storability, argument, usages & USAGE_PARAMETRISES_LEFT, span);
     if (!(usages & USAGE_QUANTIFIES))
       continue;
     storability->has_changed |= note_usage(checker, argument, USAGE_QUANTIFIES);
@@ -184,8 +194,9 @@ bool check_storability(Checker *checker) {
                     declaration->annotation ? declaration->annotation->span : declaration->name_span);
   if (declaration->kind == DECLARATION_PROTOCOL)
     check_protocol_types(&storability, declaration);
+  // This also passes what the members need on to the instance, and so to those who mention only that.
   if (declaration->kind == DECLARATION_PCM)
-    require_storable(&storability, declaration->type, declaration->name_span, "a PCM");
+    require_pcm(&storability, declaration->type, declaration->name_span);
   FOR_EACH (variant, declaration->variants)
     FOR_EACH (type, variant->types)
       check_value_type(&storability, type, variant->annotations.items[type_index]->span);
