@@ -126,14 +126,21 @@ static Term *simplify_is_prefix(Logic *logic, Term *prefix, Term *whole) {
   return term_equal(logic, prefix, start);
 }
 
+static bool literal_contains(Term *string, Term *part) {
+  for (size_t start = 0; start + part->string.length <= string->string.length; start++)
+    if (memcmp(string->string.bytes + start, part->string.bytes, part->string.length) == 0)
+      return true;
+  return false;
+}
+
 // A single byte cannot lie across a concatenation, so it is looked for on each side.
 static Term *simplify_has_substring(Logic *logic, Term *string, Term *part) {
-  if (part->kind != TERM_STRING || part->string.length != 1)
+  if (part->kind != TERM_STRING || part->string.length > MAX_LITERAL_LENGTH)
     return NULL;
   if (string->kind == TERM_STRING)
-    return term_boolean(logic, memchr(string->string.bytes, part->string.bytes[0], string->string.length));
+    return term_boolean(logic, literal_contains(string, part));
   int parts_left = MAX_MEASURED_PARTS;
-  if (string->kind != TERM_CONCAT || !has_few_parts(string, &parts_left))
+  if (part->string.length != 1 || string->kind != TERM_CONCAT || !has_few_parts(string, &parts_left))
     return NULL;
   Term *is_in_front = term_binary(logic, TERM_CONTAINS, term_operand(string, 0), part);
   return term_or(logic, is_in_front, term_binary(logic, TERM_CONTAINS, term_operand(string, 1), part));

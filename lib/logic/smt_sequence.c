@@ -80,6 +80,10 @@ static const Axiom sequence_axioms[] = {
      .body = "(=> (and (is_prefix s t) (within i s)) (= (at s i) (at t i)))"},
 
     {.triggers = "(contains s t)", .body = "(=> (= (len t) 1) (= (contains s t) (< 0 (count s (at t 0)))))"},
+    {.triggers = "(contains s t)",
+     .body = "(if (contains s t) (<= (len t) (len s)) (and (not (= s t)) (< 0 (len t))))"},
+    {.triggers = "(contains (concat s t) u)",
+     .body = "(=> (or (contains s u) (contains t u)) (contains (concat s t) u))"},
 
     {.triggers = "(count s x)", .body = "(<= 0 (count s x) (len s))"},
     {.triggers = "(count s x) (is_counted s)",

@@ -123,6 +123,9 @@ Test(smt, strings) {
   PROVES("(=> (= w2 '') (= (++ w w2) w))");
   PROVES("(=> (and (= w 'ab') (= w2 (++ w w3)) (not (contains w3 'c'))) (not (contains w2 'c')))");
   DOUBTS("(=> (= w 'ab') (not (contains (++ w w3) 'c')))");
+  PROVES("(and (contains (++ (++ w w2) w3) w2) (contains w ''))");
+  PROVES("(=> (= w 'a') (not (contains w 'bc')))");
+  DOUBTS("(=> (contains (++ w w2) w3) (or (contains w w3) (contains w2 w3)))");
   DOUBTS("(= (++ w w2) (++ w2 w))");
 }
 

@@ -108,7 +108,9 @@ Test(term, data_computes) {
   shows("(len (++ (update s i j) [i2]))", "len(s) + 1");
   shows("(slice (++ [1 2] [i]) 1 3)", "[2, i]");
   shows("(contains (++ 'ab' 'c') 'c')", "true");
-  shows("(contains '' '')", "contains(\"\", \"\")");
+  shows("(contains '' '')", "true");
+  shows("(contains 'hello' 'llo')", "true");
+  shows("(contains 'hello' 'lot')", "false");
 }
 
 Test(term, protocols_compute) {
