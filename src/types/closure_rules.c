@@ -179,6 +179,9 @@ static void check_used_closure(Walker *walker, Expr *expr) {
 }
 
 static void check_expr_lifetime(Walker *walker, Expr *expr) {
+  // Nothing in an assertion is called, and whatever it binds is ghost.
+  if (kind_of(expr->type) == SOURCE_SLPROP && !expr->has_effects)
+    return;
   if (expr->kind == EXPR_FIT) {
     check_used_closure(walker, operand_of(expr, 0));
     check_fit(walker->checker, expr);
