@@ -56,9 +56,12 @@ static void explain_exhaustion(Report *report) {
         need.subject, say(report->glossary, failure->predicate ? failure->predicate : failure->needed));
     return;
   }
+  // With the values put in, the goal may have grown past reading.
+  const char *goal = report->conjunct && failure->needed->size > LARGEST_SHOWN_CASE
+                         ? say_written(report->glossary, report->conjunct)
+                         : say(report->glossary, failure->needed);
   report->error = report_error(diagnostics, CODE_BUDGET, need.span,
-                               "the solver ran out of budget on `%s`, which %s needs",
-                               say(report->glossary, failure->needed), need.subject);
+                               "the solver ran out of budget on `%s`, which %s needs", goal, need.subject);
   set_help(report,
            "it may be false; if it is true, assert smaller steps towards it, or raise `--solver-budget`");
 }
