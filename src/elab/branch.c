@@ -13,7 +13,10 @@ static Outcome follow_arm(Body *body, Ctree *branch, const Arms *arms, Outcome s
   if (!body->is_trusted)
     context_of(body)->facts = facts_add(body->logic, context_of(body)->facts, fact);
   Ctree *outer = begin_child(body, branch);
+  Term *outer_condition = body->prover.branch_condition;
+  body->prover.branch_condition = outer_condition ? term_and(body->logic, outer_condition, fact) : NULL;
   Term *value = arms->elaborate_arm(body, arms, is_then);
+  body->prover.branch_condition = outer_condition;
   end_child(body, outer);
   return (Outcome){body->prover.path, body->scope.locals, value};
 }

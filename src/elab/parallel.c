@@ -2,32 +2,11 @@
 // two of them touched the same holding, those trials are the answer. Otherwise what they both need is
 // unfolded or split before the fork, and they are elaborated again, each without what is meant for the
 // others.
-#include "elab/body.h"
+#include "elab/parallel.h"
 
 enum {
   MOST_UNFOLDING_ROUNDS = 4,
 };
-
-typedef struct {
-  Ctree *frame;
-  Context end;
-  Term *value;
-  Map touched; // From the id of a holding that it used, to that holding.
-  VECTOR(Demand) demands;
-  Holdings unfolded;
-  Diagnostics diagnostics;
-} Thread;
-
-typedef struct {
-  Body *body;
-  Expr *expr;
-  ProofPath fork;
-  OwnedList pool;
-  Thread *threads;
-  size_t count;
-  Map allotted; // From the id of a holding to the Thread that is to have it.
-  uint32_t first_inner_variable;
-} Par;
 
 // A `frame` block takes whatever it finds, but what it never used is not part of the thread.
 static void trim_frames(Body *body, size_t first, const Map *unused) {
@@ -41,11 +20,19 @@ static void trim_frames(Body *body, size_t first, const Map *unused) {
   }
 }
 
-static void record_logs(Body *body, const Checkpoint *start, Thread *thread) {
+static void record_use(Par *par, Thread *thread, Use use) {
+  Body *body = par->body;
+  Term *earlier = map_get(&thread->touched, use.holding->id);
+  Term *needed = context_find(&par->fork.context, use.holding) ? case_at_fork(par, use.guard) : use.guard;
+  map_put(body->arena, &thread->touched, use.holding->id,
+          earlier ? term_or(body->logic, earlier, needed) : needed);
+}
+
+static void record_logs(Par *par, const Checkpoint *start, Thread *thread) {
+  Body *body = par->body;
   const Prover *prover = &body->prover;
   for (size_t index = start->uses; index < prover->uses.count; index++)
-    map_put(body->arena, &thread->touched, prover->uses.items[index].holding->id,
-            prover->uses.items[index].holding);
+    record_use(par, thread, prover->uses.items[index]);
   for (size_t index = start->demands; index < prover->demands.count; index++)
     VECTOR_PUSH(body->arena, thread->demands, prover->demands.items[index]);
   for (size_t index = start->unfolded; index < prover->unfolded.count; index++)
@@ -63,6 +50,8 @@ static Thread run_thread(Par *par, size_t position, const Context *offered) {
   uint32_t first_own_holding = prover->first_own_holding;
   size_t first_frame = body->open_frames.count;
   prover->first_own_holding = prover->holding_count;
+  Term *branch_condition = prover->branch_condition;
+  prover->branch_condition = branch_condition ? branch_condition : term_boolean(body->logic, true);
   Thread thread = {.frame = new_node(body, CTREE_FRAME, operand->span)};
   Trie *locals = body->scope.locals;
   Ctree *outer = begin_child(body, thread.frame);
@@ -71,7 +60,8 @@ static Thread run_thread(Par *par, size_t position, const Context *offered) {
   end_child(body, outer);
   body->scope.locals = locals;
   prover->first_own_holding = first_own_holding;
-  record_logs(body, &start, &thread);
+  prover->branch_condition = branch_condition;
+  record_logs(par, &start, &thread);
   Map unused = {0};
   OwnedList candidates = context_linear(body->arena, offered);
   FOR_EACH (owned, candidates) {
@@ -119,17 +109,6 @@ static bool try_threads(Par *par) {
   return succeeds;
 }
 
-static bool touches(const Thread *thread, const Holding *holding) {
-  return map_get(&thread->touched, holding->id) != NULL;
-}
-
-static size_t user_count(const Par *par, const Holding *holding) {
-  size_t count = 0;
-  for (size_t position = 0; position < par->count; position++)
-    count += touches(&par->threads[position], holding);
-  return count;
-}
-
 static bool has_contest(const Par *par) {
   FOR_EACH (owned, par->pool)
     if (user_count(par, owned->holding) > 1)
@@ -146,84 +125,6 @@ static bool unfold_contested(Par *par) {
         has_unfolded = true;
       }
   return has_unfolded;
-}
-
-static bool is_known_at_fork(const Par *par, Term *term) {
-  Variables variables = term_variables(par->body->arena, term);
-  FOR_EACH (variable, variables)
-    if (variable->id > par->first_inner_variable)
-      return false;
-  return true;
-}
-
-static bool is_below(Par *par, Term *guard, Term *low, Term *high) {
-  return prover_asks(&par->body->prover, guard, term_binary(par->body->logic, TERM_LESS, low, high),
-                     EFFORT_SEARCH);
-}
-
-// The largest definite share of the cell that a thread asked for in each case, or NULL if any would do.
-static Term *share_wanted(Par *par, const Thread *thread, Owned *cell) {
-  Logic *logic = par->body->logic;
-  Term *largest = NULL;
-  Term *asked = term_boolean(logic, false);
-  FOR_EACH (demand, thread->demands) {
-    if (demand.address != term_operand(cell->holding->assertion, 0) || !demand.share ||
-        !is_known_at_fork(par, demand.share))
-      continue;
-    bool is_new_case = largest && is_known_at_fork(par, demand.guard) &&
-                       prover_asks(&par->body->prover, demand.guard, term_not(logic, asked), EFFORT_QUICK);
-    if (is_new_case)
-      largest = term_if(logic, demand.guard, demand.share, largest);
-    else if (!largest || is_below(par, cell->guard, largest, demand.share))
-      largest = demand.share;
-    asked = term_or(logic, asked, demand.guard);
-  }
-  return largest;
-}
-
-// What a thread that can do with any share gets: what the definite wishes of later threads leave, or half of
-// that if one of those is as easy to please.
-static Term *flexible_share(Par *par, size_t position, Owned *cell, Term *available) {
-  Logic *logic = par->body->logic;
-  Term *spare = available;
-  bool is_shared = false;
-  for (size_t later = position + 1; later < par->count; later++) {
-    if (!touches(&par->threads[later], cell->holding))
-      continue;
-    Term *wanted = share_wanted(par, &par->threads[later], cell);
-    if (wanted && is_below(par, cell->guard, wanted, spare))
-      spare = term_binary(logic, TERM_SUBTRACT, spare, wanted);
-    else
-      is_shared = true;
-  }
-  return is_shared ? term_binary(logic, TERM_DIVIDE, spare, term_fraction(logic, 2, 1)) : spare;
-}
-
-static void allot(Par *par, Owned *owned) {
-  Body *body = par->body;
-  Holding *rest = owned->holding;
-  Term *assertion = rest->assertion;
-  bool is_divisible =
-      assertion->kind == TERM_POINTS_TO && term_operand(assertion, 0)->type->kind != TYPE_CELL;
-  size_t users = user_count(par, rest);
-  for (size_t position = 0; position < par->count && rest; position++) {
-    Thread *thread = &par->threads[position];
-    if (!touches(thread, owned->holding))
-      continue;
-    Holding *part = NULL;
-    if (is_divisible && --users > 0) {
-      Term *available = term_operand(rest->assertion, 1);
-      Term *share = share_wanted(par, thread, owned);
-      if (!share)
-        share = flexible_share(par, position, owned, available);
-      if (is_below(par, owned->guard, term_fraction(body->logic, 0, 1), share) &&
-          is_below(par, owned->guard, share, available))
-        part = prover_split(&body->prover, &rest, share);
-    }
-    map_put(body->arena, &par->allotted, (part ? part : rest)->id, thread);
-    if (!part)
-      return;
-  }
 }
 
 static Holding *rest_of_attempt(const Ctree *node) {
@@ -272,8 +173,11 @@ static void attempt_before_fork(Par *par, Thread *thread, Context *pool) {
 static void run_allotted(Par *par) {
   Body *body = par->body;
   Term *never = term_boolean(body->logic, false);
-  FOR_EACH (owned, par->pool)
-    allot(par, owned);
+  FOR_EACH (owned, par->pool) {
+    Demand demand = allot(par, owned);
+    if (demand.share)
+      VECTOR_PUSH(body->arena, body->prover.demands, demand);
+  }
   flush_steps(body);
   par->fork = body->prover.path;
   Context pool = par->fork.context;

@@ -69,9 +69,12 @@ Holding *prover_new_holding(Prover *prover) {
   return holding;
 }
 
-void prover_note_use(Prover *prover, Holding *holding) {
-  if (holding && !holding->is_persistent)
-    VECTOR_PUSH(prover->arena, prover->uses, ((Use){.holding = holding, .span = prover->span}));
+void prover_note_use(Prover *prover, Holding *holding, Term *guard) {
+  if (!holding || holding->is_persistent)
+    return;
+  if (prover->branch_condition)
+    guard = term_and(prover->logic, prover->branch_condition, guard);
+  VECTOR_PUSH(prover->arena, prover->uses, ((Use){.holding = holding, .span = prover->span, .guard = guard}));
 }
 
 // A search that keeps getting no for an answer from Z3 is lost, and goes on without it so as to end soon.
@@ -133,7 +136,8 @@ void emit(Prover *prover, Step *step) {
   apply_step(prover->kernel, &prover->path.context, step);
   VECTOR_PUSH(prover->arena, prover->steps, step);
   FOR_EACH (input, step->inputs) {
-    prover_note_use(prover, input);
+    prover_note_use(prover, input,
+                    step->kind == STEP_DROP ? term_boolean(prover->logic, false) : step->guard);
     Owned *rest = leaves_inputs(step->kind) ? NULL : find_owned(prover, input);
     if (rest && !input->is_persistent && is_impossible(prover, rest->guard, EFFORT_QUICK))
       prover_drop(prover, input);
@@ -163,7 +167,7 @@ Holding *reserve(Prover *prover, Term *guard, Holding *holding) {
     holding =
         introduce(prover, new_step(prover, STEP_REWRITE, guard, HOLDINGS(holding), 1), holding->assertion);
   prover->path.reserved = trie_put(prover->arena, prover->path.reserved, holding->id, holding);
-  prover_note_use(prover, holding);
+  prover_note_use(prover, holding, guard);
   return holding;
 }
 
@@ -221,6 +225,14 @@ Holding *prover_assume(Prover *prover, Term *assertion) {
   Step *step = new_step(prover, STEP_ASSUME, truth(prover), NO_HOLDINGS, 1);
   step->term = assertion;
   return introduce(prover, step, assertion);
+}
+
+Holding *prover_split_case(Prover *prover, Holding *holding, Term *guard) {
+  guard = term_and(prover->logic, find_owned(prover, holding)->guard, guard);
+  Holding *part =
+      introduce(prover, new_step(prover, STEP_REWRITE, guard, HOLDINGS(holding), 1), holding->assertion);
+  part->span = holding->span;
+  return part;
 }
 
 Holding *prover_split(Prover *prover, Holding **cell, Term *share) {

@@ -215,6 +215,7 @@ void compare_in_threes(Prover *prover) {
 void prover_tidy(Prover *prover, const Context *before) {
   if (prover->path.context.is_dead)
     return;
+  size_t first_use = prover->uses.count;
   OwnedList changed = context_changes(prover->arena, &prover->path.context, before);
   FOR_EACH (owned, changed)
     if (is_impossible(prover, owned->guard, EFFORT_QUICK))
@@ -227,4 +228,7 @@ void prover_tidy(Prover *prover, const Context *before) {
                     : merge_with_neighbours(prover, widen_guard(prover, owned->holding, truth(prover))));
   FOR_EACH (holding, merged)
     compare_with_others(prover, holding);
+  // Tidying makes do with whatever there is.
+  for (size_t index = first_use; index < prover->uses.count; index++)
+    prover->uses.items[index].guard = term_boolean(prover->logic, false);
 }

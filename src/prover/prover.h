@@ -45,6 +45,7 @@ typedef struct {
 typedef struct {
   Holding *holding;
   Span span;
+  Term *guard;       // The case in which it was needed, counting the branches inside a `par`.
   bool is_elsewhere; // In a branch that does not lead here.
   uint32_t goal;     // The caller may number the goal that it was taken for, from 1.
 } Use;
@@ -101,6 +102,7 @@ typedef struct {
 
   // Holdings with a smaller id belong to an enclosing `par`, and are left alone until a goal needs them.
   uint32_t first_own_holding;
+  Term *branch_condition; // Of the branches entered since the outermost fork; NULL outside any `par`.
 
   // The state of the search for one goal.
   bool is_hasty; // The search does without Z3, which is asked only what the goal itself states.
@@ -133,7 +135,8 @@ Steps prover_flush(Prover *prover);
 
 Variable *prover_new_variable(Prover *prover, const char *name, Type *type, VariableKind kind);
 Holding *prover_new_holding(Prover *prover);
-void prover_note_use(Prover *prover, Holding *holding);
+void prover_note_use(Prover *prover, Holding *holding, Term *guard);
+
 bool prover_asks(Prover *prover, Term *guard, Term *goal, Effort effort);
 
 // Brings a holding that a node has just made into the normal form.
@@ -186,6 +189,9 @@ void prover_drop(Prover *prover, Holding *holding);
 // needed. `prover_unfold` takes a predicate apart.
 void prover_fold(Prover *prover, Holding *body, Term *predicate);
 void prover_unfold(Prover *prover, Holding *predicate);
+
+// Splits off what is held in the case `guard`, and returns that part. The rest stays in `holding`.
+Holding *prover_split_case(Prover *prover, Holding *holding, Term *guard);
 
 // Splits `share` off a cell, and returns that part. The rest is `*cell`, or NULL when there is none.
 Holding *prover_split(Prover *prover, Holding **cell, Term *share);
