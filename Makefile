@@ -24,6 +24,7 @@ TEST_RUNS = $(TESTS:=.run)
 TEST_SUPPORT = $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/support/*.c))
 PROPERTY_SOURCES = $(filter-out %_fuzzer.c %_test.c %/main.c,$(wildcard tests/fuzz/*.c))
 ARCHIVES = $(BUILD)/libsteelc.a $(BUILD)/libsteel.a
+PROPERTY_ARCHIVES = $(BUILD)/libproperties.a $(BUILD)/libsupport.a $(ARCHIVES)
 
 # Targets for newcomers build on every core, unless -j says otherwise.
 SUBMAKE_FLAGS = --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(shell getconf _NPROCESSORS_ONLN))
@@ -79,7 +80,8 @@ $(BUILD)/%.o: %.c | $(GENERATED)/parser.h
 
 # Bison counts errors in a variable that nothing reads.
 $(GENERATED)/%.o: $(GENERATED)/%.c | $(GENERATED)/parser.h
-	$(CC) $(PROJECT_FLAGS) -Wno-unused-but-set-variable $(PROGRAM_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+	$(CC) $(PROJECT_FLAGS) -Wno-unused-but-set-variable $(PROGRAM_FLAGS) $(CPPFLAGS) $(CFLAGS) \
+	  -MMD -MP -c -o $@ $<
 
 # A pattern rule, because that is how make knows that one run of bison makes both files.
 $(GENERATED)/%.c $(GENERATED)/%.h: grammar/%.y
@@ -98,12 +100,13 @@ $(GENERATED)/standard_modules.c $(GENERATED)/explanations.c: scripts/embed.sh
 
 # ---- Tests and checks
 
-.PHONY: test $(TEST_RUNS) test-programs golden test-sanitized test-install lint fuzz fuzz-properties fuzz-inputs
+.PHONY: test $(TEST_RUNS) test-programs golden test-sanitized test-install lint
+.PHONY: fuzz fuzz-properties fuzz-inputs
 
 $(BUILD)/tests/%_test: $(BUILD)/tests/%_test.o $(BUILD)/libsupport.a $(ARCHIVES)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES) -lcriterion
 
-$(BUILD)/tests/fuzz/%_test: $(BUILD)/tests/fuzz/%_test.o $(BUILD)/libproperties.a $(BUILD)/libsupport.a $(ARCHIVES)
+$(BUILD)/tests/fuzz/%_test: $(BUILD)/tests/fuzz/%_test.o $(PROPERTY_ARCHIVES)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES) -lcriterion
 
 # Without the first two settings, Criterion passes a test that leaks or has undefined behaviour. The collector
@@ -117,7 +120,7 @@ test:
 	@$(MAKE) -s -k --output-sync $(SUBMAKE_FLAGS) $(TEST_RUNS)
 	@echo "All tests passed."
 
-# The search for leaks doubles the cost of a process, and this test starts thousands. The others look for them.
+# The search for leaks doubles the cost of a process, and this test starts thousands. The others search.
 $(BUILD)/tests/programs/programs_test.run: export LSAN_OPTIONS = detect_leaks=0
 
 $(TEST_RUNS): %.run: % $(BUILD)/steelc
@@ -161,7 +164,7 @@ $(BUILD)/tests/fuzz/%_fuzzer: $(BUILD)/tests/fuzz/%_fuzzer.o $(BUILD)/libsupport
 PROPERTIES = $(BUILD)/tests/fuzz/properties
 FUZZ_SEED ?= $(shell date +%s)000
 
-$(PROPERTIES): $(BUILD)/tests/fuzz/main.o $(BUILD)/libproperties.a $(BUILD)/libsupport.a $(ARCHIVES)
+$(PROPERTIES): $(BUILD)/tests/fuzz/main.o $(PROPERTY_ARCHIVES)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES)
 
 fuzz: fuzz-properties fuzz-inputs
@@ -196,7 +199,7 @@ bench: all $(BUILD)/tests/bench/start_z3
 # Each is SOURCE:PLACE, with the place under the prefix.
 INSTALLED_DATA = \
   $(foreach page,$(wildcard man/*),$(page):share/man/man$(subst .,,$(suffix $(page)))/$(notdir $(page))) \
-  $(foreach file,$(wildcard stdlib/*.stl samples/*.md samples/*.stl samples/*/*.stl),$(file):share/steelc/$(file)) \
+  $(foreach file,$(wildcard stdlib/*.stl samples/*.md samples/*.stl),$(file):share/steelc/$(file)) \
   $(foreach file,$(wildcard README.md docs/*.md),$(file):share/doc/steelc/$(file)) \
   $(foreach file,$(wildcard grammar/vim/*/*),$(file):$(file:grammar/vim/%=share/vim/vimfiles/%)) \
   grammar/steel.tmLanguage.json:share/steelc/steel.tmLanguage.json \
@@ -216,8 +219,8 @@ uninstall:
 	  [ ! -d "$$folder" ] || find "$$folder" -type d -empty -delete; done
 
 TARBALL = steelc-$(VERSION).tar.gz
-DISTRIBUTED = $(wildcard Makefile *.md LICENSE .ci .clang-format .clang-tidy completions docs grammar lib man \
-  samples scripts src stdlib tests)
+DISTRIBUTED = $(wildcard Makefile *.md LICENSE .ci .clang-format .clang-tidy completions docs grammar \
+  lib man samples scripts src stdlib tests)
 
 dist:
 	tar --create --gzip --file $(TARBALL).partial --sort=name --owner=0 --group=0 --exclude=__pycache__ \

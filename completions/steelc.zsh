@@ -9,7 +9,8 @@ for word in $words[2,CURRENT-1]; do
   [[ -z $command && -n ${(M)commands:#${word}:*} ]] && command=$word
 done
 help=(${(f)"$($steelc $command --help 2>/dev/null)"})
-value=$(print -rl -- $help | awk -v flag="$words[CURRENT-1]" '/^  --/ && $1 == flag && $2 ~ /\|/ { print $2 }')
+value=$(print -rl -- $help |
+  awk -v flag="$words[CURRENT-1]" '/^  --/ && $1 == flag && $2 ~ /\|/ { print $2 }')
 
 if [[ -n $value ]]; then
   compadd -- ${(s:|:)value}

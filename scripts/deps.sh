@@ -16,7 +16,8 @@ fi
 
 set --
 for package in $packages; do
-  if ! dpkg-query --show --showformat='${db:Status-Status}\n' "$package" 2>/dev/null | grep -qx installed; then
+  if ! dpkg-query --show --showformat='${db:Status-Status}\n' "$package" 2>/dev/null |
+    grep -qx installed; then
     set -- "$@" "$package"
   fi
 done

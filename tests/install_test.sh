@@ -36,7 +36,8 @@ output=$(cd "$scratch" && "$prefix/bin/steelc" run "my program.stl")
 [ "$output" = 4 ] || fail "the sample printed '$output'"
 
 complete_line() {
-  PATH="$prefix/bin:$PATH" bash -c '. "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _steelc; echo "${COMPREPLY[*]}"' \
+  PATH="$prefix/bin:$PATH" bash -c \
+    '. "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _steelc; echo "${COMPREPLY[*]}"' \
     "$prefix/share/bash-completion/completions/steelc" steelc "$@"
 }
 [ "$(complete_line ex)" = "explore explain" ] || fail "commands are not completed"

@@ -67,7 +67,8 @@ def statistic(cost: Cost, name: str) -> int:
 
 
 def code_lines(path: Path) -> int:
-    return sum(bool(line.strip()) and not line.strip().startswith("//") for line in path.read_text().splitlines())
+    lines = [line.strip() for line in path.read_text().splitlines()]
+    return sum(bool(line) and not line.startswith("//") for line in lines)
 
 
 def algorithms(bench: Bench) -> None:
@@ -78,8 +79,8 @@ def algorithms(bench: Bench) -> None:
     rows: list[list[object]] = []
     for path, raven, cost, ratio in zip(paths, ALGORITHMS.values(), costs, ratios):
         theirs = [raven[0], f"{raven[1] * 1000:.0f}"] if raven else ["", ""]
-        ours = [code_lines(path), f"{cost.seconds * 1000:.1f}", statistic(cost, "Z3 queries"), verdict(ratio, 3)]
-        rows.append([f"`{path.stem}`", *ours, *theirs])
+        ours = [code_lines(path), f"{cost.seconds * 1000:.1f}", statistic(cost, "Z3 queries")]
+        rows.append([f"`{path.stem}`", *ours, verdict(ratio, 3), *theirs])
     rows.append(["Median", "", "", "", verdict(statistics.median(ratios), 1.5), "", ""])
     headings = ["Sample", "Lines", "ms", "Z3 queries", "Ratio to starting Z3", "Raven's lines", "Raven's ms"]
     table(f"Starting Z3 for one query: {yardstick.seconds * 1000:.1f} ms.", headings, rows)
@@ -93,7 +94,8 @@ def scaling(bench: Bench) -> None:
         times = [f"{cost.seconds * 1000:.0f}" for cost in (small, large)]
         ratios = [large.seconds / small.seconds, large.megabytes / small.megabytes]
         rows.append([title, *times, *(verdict(ratio, 15) for ratio in ratios)])
-    table("Checking at two sizes.", ["What grows", "ms at 200", "ms at 2,000", "Time ratio", "Memory ratio"], rows)
+    headings = ["What grows", "ms at 200", "ms at 2,000", "Time ratio", "Memory ratio"]
+    table("Checking at two sizes.", headings, rows)
 
 
 def comparison(what: str, ours: float, theirs: float, unit: str, target: float) -> list[object]:
@@ -103,13 +105,14 @@ def comparison(what: str, ours: float, theirs: float, unit: str, target: float) 
 def marginal_nanoseconds(bench: Bench, program: Callable[[int], str], counts: tuple[int, int]) -> float:
     """What one more step costs: the difference between a longer and a shorter run, which set up alike."""
     runs = [bench.run(bench.program(f"count{count}", program(count))) for count in counts]
-    short, long = compare(runs, 3, bench.folder)
+    short, long = compare(runs, 5, bench.folder)
     return (long.seconds - short.seconds) * 1e9 / (statistic(long, "steps") - statistic(short, "steps"))
 
 
 def running(bench: Bench) -> None:
     calls = HERE / "calls.stl"
-    lua, off, frame = compare([["lua5.4", HERE / "calls.lua"], bench.run(calls, "off"), bench.run(calls)], 7, HERE)
+    in_lua: Command = ["lua5.4", HERE / "calls.lua"]
+    lua, off, frame = compare([in_lua, bench.run(calls, "off"), bench.run(calls)], 7, HERE)
     rounds = (1_000_000, 9_000_000)
     few_cells = marginal_nanoseconds(bench, lambda count: generated.live_cells(1000, count), rounds)
     many_cells = marginal_nanoseconds(bench, lambda count: generated.live_cells(1_000_000, count), rounds)
@@ -118,13 +121,14 @@ def running(bench: Bench) -> None:
     early = marginal_nanoseconds(bench, generated.messages, (1, 100_000))
     late = marginal_nanoseconds(bench, generated.messages, (500_000, 1_000_000))
     (churn,) = compare([bench.run(bench.program("churn", generated.churn(25_000_000)))], 1, bench.folder)
+    steps = statistic(churn, "steps")
     rows = [
         comparison("`--monitor off` against Lua 5.4", off.seconds * 1000, lua.seconds * 1000, "ms", 2),
         comparison("The default monitor against `off`", frame.seconds * 1000, off.seconds * 1000, "ms", 5),
         comparison("A step with 1,000,000 cells against 1,000", many_cells, few_cells, "ns", 1.25),
         comparison("A step with 10,000 threads against 10", many_threads, few_threads, "ns", 1.25),
         comparison("A step of a channel's millionth messages against its first", late, early, "ns", 1.25),
-        comparison(f"Memory for {statistic(churn, 'steps'):,} steps against the limit", churn.megabytes, 50, "MB", 1),
+        comparison(f"Memory for {steps:,} steps against the limit", churn.megabytes, 50, "MB", 1),
     ]
     table("Running.", ["Comparison", "Measured", "Yardstick", "Ratio", "Target"], rows)
 

@@ -40,7 +40,8 @@ def cells(size: int) -> str:
 def contract(size: int) -> str:
     """Cells that are all named in one contract, and passed in one call."""
     parameters = ", ".join(f"c{index}: ref<int>" for index in range(size))
-    clauses = "\n".join(f"  requires c{index} |-> ?v{index} ensures c{index} |-> v{index} + 1" for index in range(size))
+    clause = "  requires c{0} |-> ?v{0} ensures c{0} |-> v{0} + 1"
+    clauses = "\n".join(clause.format(index) for index in range(size))
     writes = "\n".join(f"  c{index} := !c{index} + 1;" for index in range(size))
     arguments = ", ".join(f"c{index}" for index in range(size))
     return (
@@ -49,12 +50,23 @@ def contract(size: int) -> str:
     )
 
 
+def locks(size: int) -> str:
+    """Locks that are all known at once, and each taken in turn."""
+    phases = [
+        "let c{0} = alloc(0); let l{0} = new_lock(c{0} |-> _);",
+        "acquire(l{0}); c{0} := 1; release(l{0});",
+    ]
+    body = "\n".join("  " + phase.format(index) for phase in phases for index in range(size))
+    return f"import lock;\nfn many() {{\n{body}\n}}\n"
+
+
 CHECK_SHAPES: dict[str, Callable[[int], str]] = {
     "functions": functions,
     "statements in a function": statements,
     "`if`s in a row": branches,
     "cells owned at once": cells,
     "cells in one contract": contract,
+    "locks known at once": locks,
 }
 
 

@@ -40,7 +40,8 @@ def peak_megabytes(command: Command, folder: Path) -> float:
 def compare(commands: Sequence[Command], rounds: int, folder: Path) -> list[Cost]:
     """The median time of each command. They take turns, so that a slow spell costs them all alike."""
     runs = [[run_once(command, folder) for command in commands] for _ in range(rounds)]
-    return [
-        Cost(statistics.median(run[index][0] for run in runs), peak_megabytes(command, folder), runs[0][index][1])
-        for index, command in enumerate(commands)
-    ]
+    costs = []
+    for index, command in enumerate(commands):
+        seconds = statistics.median(run[index][0] for run in runs)
+        costs.append(Cost(seconds, peak_megabytes(command, folder), output=runs[0][index][1]))
+    return costs
