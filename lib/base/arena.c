@@ -6,8 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+// Most arenas hold one line of text or one search, and `malloc` is quickest below a kilobyte.
 enum {
-  FIRST_BLOCK_SIZE = 16 * 1024,
+  FIRST_BLOCK_SIZE = 960,
   LARGEST_BLOCK_SIZE = 4 * 1024 * 1024
 };
 

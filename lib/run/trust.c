@@ -1,6 +1,7 @@
 // Trusted and foreign procedures, judged by their net effect. The precondition's claims leave the ledgers, so
 // whatever is still outstanding on a cell belongs to a frame. The body runs without claims and logs what it
 // changes. Then the log is held against the ledgers, and the postcondition is looked for in the heap.
+#include "memory/sequence.h"
 #include "run/matcher.h"
 #include "run/pcm_ledger.h"
 
@@ -13,6 +14,8 @@ static void retire(const Claim *claim) {
     pcm_remove_part(cell, claim->parts[POINTS_TO_VALUE]);
   } else if (cell->class->kind != CELL_ARRAY) {
     cell->ledger = value_subtract(cell->ledger, claim->parts[POINTS_TO_SHARE]);
+  } else if (value_is_unknown(cell->ledger_rest) && value_same(value_length(address), cell->value)) {
+    cell->ledger_rest = value_repeat(cell->value, value_subtract(VALUE_ONE, claim->parts[POINTS_TO_SHARE]));
   } else {
     const Slice *slice = value_object(address);
     for (size_t index = slice->offset; index < slice->offset + slice->length; index++)
