@@ -205,6 +205,10 @@ static SearchVerdict search_all(Search *search) {
         return SEARCH_DEADLOCK;
       next_deadlock_check *= DEADLOCK_CHECK_GROWTH;
     }
+    // A search for a run's deadlock has its own bound on work.
+    if (stepper_deep_transitions(search->stepper) > DEEP_TRANSITION_LIMIT &&
+        !search->options.stops_at_progress)
+      verdict = SEARCH_TOO_DEEP;
     if (values->work >= next_check) {
       next_check = values->work + CHECK_INTERVAL;
       if (search->options.progress)

@@ -6,6 +6,10 @@
 // What the tables of one search may take.
 #define SEARCH_MEMORY_LIMIT ((size_t)2 << 30)
 
+// A transition costs time and memory for each Par around its thread, so runaway forking would take minutes to
+// reach the other limits.
+#define DEEP_TRANSITION_LIMIT 128
+
 typedef struct {
   uint64_t max_states;
   uint64_t max_steps;     // Along one schedule.
@@ -30,6 +34,7 @@ typedef enum {
   SEARCH_STATE_LIMIT,
   SEARCH_STEP_LIMIT,
   SEARCH_MEMORY_EXHAUSTED,
+  SEARCH_TOO_DEEP,
 } SearchVerdict;
 
 // The output of a schedule that finishes, with its lines joined by " / ".
@@ -40,8 +45,7 @@ typedef struct {
 
 typedef struct {
   SearchVerdict verdict;
-  uint64_t
-      monitored_states; // If the result is that of `erased`, how far the search itself came. Otherwise 0.
+  uint64_t monitored_states; // How far the search itself came, if the result is that of `erased`; or 0.
   uint64_t states;
   uint64_t transitions;
   Moves path;               // To the failure or the deadlock. Its positions belong to the stepper.

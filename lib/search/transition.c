@@ -54,6 +54,7 @@ struct Stepper {
   ThreadPath root;
   uint32_t position_count;
   VECTOR(Level) path;
+  size_t deep_transitions;
   Tuples causes;
   VECTOR(LocalEffect) effects;
   Tuples texts;
@@ -144,6 +145,10 @@ MonitorStats stepper_statistics(const Stepper *stepper) {
   return stepper->machine->stats;
 }
 
+size_t stepper_deep_transitions(const Stepper *stepper) {
+  return stepper->deep_transitions;
+}
+
 bool stepper_start(Stepper *stepper, uint64_t step_limit, Snapshot *start) {
   stepper->machine->step_limit = stepper->step_limit = step_limit;
   if (machine_start(stepper->machine) == MACHINE_FAILED)
@@ -212,6 +217,7 @@ static size_t changed_depth(const Stepper *stepper) {
 static LocalEffect run_transition(Stepper *stepper, HeapId heap, uint32_t samples, size_t *depth) {
   Machine *machine = stepper->machine;
   uint64_t work_before = stepper->values->work;
+  stepper->deep_transitions += stepper->path.count - 1 > DEEP_NESTING;
   snapshot_restore_heap(stepper->store, machine, heap);
   Thread *thread = restore_threads(stepper);
   stepper->samples = samples;

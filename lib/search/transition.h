@@ -87,6 +87,10 @@ void stepper_destroy(Stepper *stepper);
 SnapshotStore *stepper_store(Stepper *stepper);
 MonitorStats stepper_statistics(const Stepper *stepper);
 
+// How many transitions it has run for threads with more than DEEP_NESTING Pars around them.
+size_t stepper_deep_transitions(const Stepper *stepper);
+#define DEEP_NESTING 2000
+
 // The first state of the program, for a stepper that is new. False if it fails before its first step.
 // From then on, a pure computation of more than `step_limit` steps fails.
 bool stepper_start(Stepper *stepper, uint64_t step_limit, Snapshot *start);

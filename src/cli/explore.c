@@ -21,15 +21,20 @@ static SearchOptions search_options(const Execution *execution) {
                          .context = execution->console};
 }
 
+static const char *conclusion(SearchVerdict verdict) {
+  switch (verdict) {
+  case SEARCH_COMPLETE:
+    return "the search was complete, and no schedule fails or deadlocks";
+  case SEARCH_FAILURE:
+    return "the search stopped at the first failure";
+  case SEARCH_DEADLOCK:
+    return "the search stopped at the first deadlock";
+  default:
+    return "the search was not complete";
+  }
+}
+
 static void summarise(const Execution *execution, const SearchResult *result, const Stepper *stepper) {
-  static const char *const conclusions[] = {
-      [SEARCH_COMPLETE] = "the search was complete, and no schedule fails or deadlocks",
-      [SEARCH_FAILURE] = "the search stopped at the first failure",
-      [SEARCH_DEADLOCK] = "the search stopped at the first deadlock",
-      [SEARCH_STATE_LIMIT] = "the search was not complete",
-      [SEARCH_STEP_LIMIT] = "the search was not complete",
-      [SEARCH_MEMORY_EXHAUSTED] = "the search was not complete",
-  };
   FOR_EACH (outcome, result->outcomes) {
     output_write(outcome.bytes, outcome.length);
     output_write("\n", 1);
@@ -48,20 +53,31 @@ static void summarise(const Execution *execution, const SearchResult *result, co
                     " and the search was finished without ghost code",
                     result->monitored_states);
   console_summary(execution->console, "explored %" PRIu64 " state%s; %s", result->states,
-                  plural(result->states), conclusions[result->verdict]);
+                  plural(result->states), conclusion(result->verdict));
 }
 
 static const char *repeat_search(const Execution *execution) {
   return repeat_command(execution, execution->options->outcomes ? "explore --outcomes" : "explore");
 }
 
+static const char *describe_limit(Arena *arena, SearchVerdict verdict, SearchOptions options) {
+  switch (verdict) {
+  case SEARCH_STATE_LIMIT:
+    return arena_format(arena, "%" PRIu64 " state%s", options.max_states, plural(options.max_states));
+  case SEARCH_STEP_LIMIT:
+    return arena_format(arena, "%" PRIu64 " step%s in one schedule", options.max_steps,
+                        plural(options.max_steps));
+  case SEARCH_TOO_DEEP:
+    return arena_format(arena, "%d moves by threads that are more than %d forks deep", DEEP_TRANSITION_LIMIT,
+                        DEEP_NESTING);
+  default:
+    return arena_format(arena, "%zu MiB of memory", SEARCH_MEMORY_LIMIT >> 20);
+  }
+}
+
 static ExitStatus report_limit(const Execution *execution, SearchVerdict verdict, SearchOptions options) {
   Arena *arena = execution->arena;
-  const char *limit = verdict == SEARCH_STATE_LIMIT
-                          ? arena_format(arena, "%" PRIu64 " states", options.max_states)
-                      : verdict == SEARCH_STEP_LIMIT
-                          ? arena_format(arena, "%" PRIu64 " steps in one schedule", options.max_steps)
-                          : arena_format(arena, "%zu MiB of memory", SEARCH_MEMORY_LIMIT >> 20);
+  const char *limit = describe_limit(arena, verdict, options);
   Diagnostics diagnostics = {.arena = arena};
   Diagnostic *diagnostic = report_error(&diagnostics, CODE_LIMIT, (Span){0},
                                         "the search reached its limit of %s, so there is no verdict", limit);

@@ -63,3 +63,17 @@ Test(runaway, a_predicate_that_doubles_is_counted_as_unevaluated) {
       .arguments = WORDS("run", "--stats", "-"), .input = text_string(&text), .memory_megabytes = 2048};
   expect_ending(steelc_invoke(scratch, invocation), 0, "could not evaluate: 1");
 }
+
+static Ending explore(const char *text) {
+  return steelc_invoke(scratch, (Invocation){.arguments = WORDS("explore", "-"), .input = text});
+}
+
+Test(runaway, a_search_refuses_endless_forking_but_not_a_deep_chain) {
+  expect_ending(explore("fn more() { free(alloc(0)); par(more(), ()); }\n"
+                        "fn chain(n: int) { if n > 0 { par(chain(n - 1), ()); } else { more(); } }\n"
+                        "fn main() { chain(2000); }"),
+                4, "forks deep");
+  expect_ending(explore("fn chain(n: int) { if n > 0 { par(chain(n - 1), ()); } }\n"
+                        "fn main() { chain(5000); }"),
+                0, "complete");
+}
