@@ -184,29 +184,36 @@ static bool match_concatenation(Unifier unifier, Term *pattern, Term *term) {
          grew;
 }
 
-static bool match_arms(Unifier unifier, Term *pattern, Term *term);
-
-static bool match_arms_of_term(Unifier unifier, Term *pattern, Term *term) {
-  for (size_t arm = 1; arm <= 2; arm++)
-    if (match_arms(unifier, pattern, term_operand(term, arm)))
-      return true;
-  return false;
-}
-
-// Finds an arm of the pattern that is built like an arm of the term, and matches those two.
+// Finds an arm of the pattern that is built like the term, and matches those two.
 static bool match_arms(Unifier unifier, Term *pattern, Term *term) {
-  if (pattern->size > LARGEST_CHOICE || term->size > LARGEST_CHOICE)
-    return false;
   if (pattern->kind == TERM_IF)
     return match_arms(unifier, term_operand(pattern, 1), term) ||
            match_arms(unifier, term_operand(pattern, 2), term);
-  if (term->kind == TERM_IF)
-    return match_arms_of_term(unifier, pattern, term);
   if (pattern->kind == TERM_DUAL && term->kind == TERM_DUAL)
     return match_arms(unifier, term_operand(pattern, 0), term_operand(term, 0));
   unifier.is_bold = true;
   return (pattern->kind == TERM_STATE || pattern->kind == TERM_CONSTRUCT) && have_same_head(pattern, term) &&
          match_operands(unifier, pattern, term);
+}
+
+// Matches each arm of the term apart. An unknown that both give a value gets a conditional.
+static bool match_either_arm(Unifier unifier, Term *pattern, Term *term) {
+  Prover *prover = unifier.prover;
+  Solution *before = *unifier.solution;
+  match(unifier, pattern, term_operand(term, 1));
+  Solution *then = *unifier.solution;
+  *unifier.solution = before;
+  match(unifier, pattern, term_operand(term, 2));
+  Solution *otherwise = *unifier.solution;
+  TrieEntries entries = trie_difference(prover->arena, then, before);
+  FOR_EACH (entry, entries) {
+    Term *value = apply_solution(prover, then, entry.value);
+    Term *other = trie_get(otherwise, entry.key);
+    if (other)
+      value = term_if(unifier.logic, term_operand(term, 0), value, apply_solution(prover, otherwise, other));
+    *unifier.solution = trie_put(prover->arena, *unifier.solution, entry.key, value);
+  }
+  return *unifier.solution != before;
 }
 
 // Whether the term is the very same choice at some values of the unknowns.
@@ -222,7 +229,9 @@ static bool match_same_choice(Unifier unifier, Term *pattern, Term *term) {
 
 // A protocol that starts with a branch is such a pattern when its arguments are unknown.
 static bool match_unknown_choice(Unifier unifier, Term *pattern, Term *term) {
-  if (match_same_choice(unifier, pattern, term) || match_arms(unifier, pattern, term))
+  bool is_small = pattern->size <= LARGEST_CHOICE && term->size <= LARGEST_CHOICE;
+  if (is_small && (match_same_choice(unifier, pattern, term) ||
+                   (term->kind == TERM_IF ? match_either_arm : match_arms)(unifier, pattern, term)))
     return true;
   Term *then = term_operand(pattern, 1);
   return !then->has_unknowns && unifier.is_bold &&
