@@ -7,7 +7,6 @@
 #include <string.h>
 
 enum {
-
   DEEP_LEARNING_LEVELS = 3,
   MOST_DEEPLY_LEARNED = 12,
   MOST_PARTS = 100000,
@@ -49,15 +48,18 @@ static size_t part_count(StepKind kind, Term *assertion) {
   return kind == STEP_CASE_ELIM || kind == STEP_OR_ELIM ? 2 : 1;
 }
 
-static void take_apart(Absorption absorption, StepKind kind, Holding *holding, Term *witness, unsigned side) {
+static void eliminate(Absorption absorption, Elimination elimination, Holding *holding) {
   Prover *prover = absorption.prover;
+  StepKind kind = elimination.kind;
   Term *assertion = holding->assertion;
   Term *guard = find_owned(prover, holding)->guard;
+  if (elimination.guard)
+    guard = term_and(prover->logic, guard, elimination.guard);
   if (prover_asks(prover, truth(prover), guard, EFFORT_QUICK))
     guard = truth(prover);
   Step *step = new_step(prover, kind, guard, HOLDINGS(holding), part_count(kind, assertion));
-  step->term = witness;
-  step->side = side;
+  step->term = elimination.witness;
+  step->side = elimination.side;
   if (kind == STEP_EXISTS_ELIM)
     step->variable = new_witness(prover, witness_name(prover, assertion), assertion->bound_type);
   if (kind == STEP_OR_ELIM) {
@@ -73,6 +75,10 @@ static void take_apart(Absorption absorption, StepKind kind, Holding *holding, T
   }
   FOR_EACH (part, step->outputs)
     absorb(absorption, kind == STEP_CASE_ELIM ? widen_guard(prover, part, step->guard) : part);
+}
+
+static void take_apart(Absorption absorption, StepKind kind, Holding *holding) {
+  eliminate(absorption, (Elimination){.kind = kind}, holding);
 }
 
 static bool can_unfold(Prover *prover, Owned *owned) {
@@ -96,7 +102,8 @@ static void look_inside(Absorption absorption, Owned *owned) {
   inner.is_hypothetical = true;
   for (unsigned side = 0; side < (is_conjunction ? 2 : 1); side++) {
     Checkpoint before = prover_checkpoint(prover);
-    take_apart(inner, is_conjunction ? STEP_AND_ELIM : STEP_UNFOLD, owned->holding, NULL, side);
+    eliminate(inner, (Elimination){.kind = is_conjunction ? STEP_AND_ELIM : STEP_UNFOLD, .side = side},
+              owned->holding);
     wrap_as_lesson(prover, &before);
   }
 }
@@ -124,7 +131,7 @@ static void absorb_predicate(Absorption absorption, Owned *owned) {
   if (!absorption.is_hypothetical)
     VECTOR_PUSH(prover->arena, prover->opened, owned->holding->assertion);
   mark_spent(prover, owned->holding);
-  take_apart(absorption, STEP_UNFOLD, owned->holding, NULL, 0);
+  take_apart(absorption, STEP_UNFOLD, owned->holding);
 }
 
 static void note_cell_of_value(Term *cell) {
@@ -145,16 +152,16 @@ static void absorb(Absorption absorption, Holding *holding) {
   }
   switch (holding->assertion->kind) {
   case TERM_STAR:
-    take_apart(absorption, STEP_STAR_ELIM, holding, NULL, 0);
+    take_apart(absorption, STEP_STAR_ELIM, holding);
     break;
   case TERM_EXISTS:
-    take_apart(absorption, STEP_EXISTS_ELIM, holding, NULL, 0);
+    take_apart(absorption, STEP_EXISTS_ELIM, holding);
     break;
   case TERM_IF:
-    take_apart(absorption, STEP_CASE_ELIM, holding, NULL, 0);
+    take_apart(absorption, STEP_CASE_ELIM, holding);
     break;
   case TERM_DISJUNCTION:
-    take_apart(absorption, STEP_OR_ELIM, holding, NULL, 0);
+    take_apart(absorption, STEP_OR_ELIM, holding);
     break;
   case TERM_CALL:
     absorb_predicate(absorption, owned);
@@ -188,18 +195,18 @@ void prover_absorb(Prover *prover, Holding *holding) {
   absorb(ordinary(prover), holding);
 }
 
-void eliminate(Prover *prover, StepKind kind, Holding *holding, Term *witness, unsigned side) {
-  if (kind == STEP_UNFOLD) {
-    mark_spent(prover, holding);
-    VECTOR_PUSH(prover->arena, prover->unfolded, holding);
-  }
-  take_apart(ordinary(prover), kind, holding, witness, side);
+void make_choice(Prover *prover, Elimination choice, Holding *holding) {
+  prover->choices_made++;
+  eliminate(ordinary(prover), choice, holding);
 }
 
 void prover_unfold(Prover *prover, Holding *predicate) {
   Owned *owned = find_owned(prover, predicate);
-  if (owned && can_unfold(prover, owned))
-    eliminate(prover, STEP_UNFOLD, predicate, NULL, 0);
+  if (!owned || !can_unfold(prover, owned))
+    return;
+  mark_spent(prover, predicate);
+  VECTOR_PUSH(prover->arena, prover->unfolded, predicate);
+  take_apart(ordinary(prover), STEP_UNFOLD, predicate);
 }
 
 void prover_fold(Prover *prover, Holding *body, Term *predicate) {
@@ -298,7 +305,7 @@ bool learn_deeply(Prover *prover, Term *question) {
   FOR_EACH (owned, others)
     if (!opens_eagerly(prover, owned->holding->assertion) && find_owned(prover, owned->holding) &&
         can_unfold(prover, owned) && learned++ < MOST_DEEPLY_LEARNED)
-      take_apart(deep, STEP_UNFOLD, owned->holding, NULL, 0);
+      take_apart(deep, STEP_UNFOLD, owned->holding);
   wrap_as_lesson(prover, &before);
   return prover->path.context.facts != known;
 }

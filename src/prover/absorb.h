@@ -3,9 +3,15 @@
 
 #include "prover/expansion.h"
 
-// Applies an elimination to a holding wherever it is held, and absorbs the parts.
-// `witness` is for STEP_FORALL_ELIM and `side` for STEP_AND_ELIM.
-void eliminate(Prover *prover, StepKind kind, Holding *holding, Term *witness, unsigned side);
+typedef struct {
+  StepKind kind;
+  Term *guard;   // The case to make it in, or NULL for wherever the holding is held.
+  Term *witness; // For STEP_FORALL_ELIM.
+  unsigned side; // For STEP_AND_ELIM.
+} Elimination;
+
+// Uses a `forall` at one value or a `&&` as one side, and absorbs the parts.
+void make_choice(Prover *prover, Elimination choice, Holding *holding);
 
 // For an application or `payload` that is stuck on a variable: a value of its first operand, known from the
 // facts, with which it computes. Otherwise NULL.

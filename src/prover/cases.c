@@ -114,13 +114,26 @@ static Term *select_side(Search *search, Term *guard, const Case *left, const Ca
   return suffices ? computable : left->condition;
 }
 
+// What one side chose of a `forall` or a `&&` is taken back, for the other to choose afresh. That cannot be
+// done if it named new values, which the side's witnesses may mention.
+static Case try_side(Search *search, const Case *state, Item parent, Terms assertions) {
+  Prover *prover = search->prover;
+  Checkpoint before = prover_checkpoint(prover);
+  size_t choices_made = prover->choices_made;
+  size_t variables = prover->variables->next;
+  Case side = run_case(search, state, truth(prover), parent, assertions);
+  if (prover->choices_made > choices_made && prover->variables->next == variables)
+    prover_rollback(prover, &before);
+  return side;
+}
+
 // Both sides are matched to the end, since their conditions decide it.
 static Term *alternate_in_order(Search *search, Case *state, Item parent, Terms first, Terms second) {
   Terms wanted = search->wanted;
   search->wanted = (Terms){0};
-  Case left = run_case(search, state, truth(search->prover), parent, first);
+  Case left = try_side(search, state, parent, first);
   bool is_evident = prover_asks(search->prover, state->guard, left.condition, EFFORT_QUICK);
-  Case right = is_evident ? left : run_case(search, state, truth(search->prover), parent, second);
+  Case right = is_evident ? left : try_side(search, state, parent, second);
   search->wanted = wanted;
   Term *selector = is_evident ? truth(search->prover) : select_side(search, state->guard, &left, &right);
   if (selector->kind == TERM_BOOLEAN) {

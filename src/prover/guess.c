@@ -90,8 +90,7 @@ static bool choose_witness(Search *search, Case *state, Term *facts) {
   Checkpoint before = prover_checkpoint(prover);
   Step *step = new_step(prover, STEP_CHOOSE, state->guard, NO_HOLDINGS, 0);
   step->term = exists;
-  step->variable =
-      variable_create(search->logic, unknowns.items[0]->name, exists->bound_type, VARIABLE_GHOST);
+  step->variable = prover_new_variable(prover, unknowns.items[0]->name, exists->bound_type, VARIABLE_GHOST);
   emit(prover, step);
   wrap_as_lesson(prover, &before);
   return unify(prover, &state->solution, unknowns.items[0]->term, step->variable->term, false);

@@ -160,20 +160,21 @@ static void set_generation(Prover *prover, uint32_t holding, const unsigned *gen
   prover->path.generations = trie_put(prover->arena, prover->path.generations, holding, generation);
 }
 
-static void open_holding(Prover *prover, Holding *holding, Term *witness, unsigned side) {
+// A `forall` or a `&&` is opened only in the case of `choice`: another case may need another.
+static void open_holding(Prover *prover, Holding *holding, Elimination choice) {
   uint32_t first_part = prover->holding_count;
   unsigned *generation = ARENA_NEW(prover->arena, unsigned);
   *generation = generation_of(prover, holding) + 1;
-  TermKind kind = holding->assertion->kind;
-  if (kind == TERM_CALL)
+  if (choice.kind == STEP_UNFOLD)
     prover_unfold(prover, holding);
   else
-    eliminate(prover, kind == TERM_FORALL ? STEP_FORALL_ELIM : STEP_AND_ELIM, holding, witness, side);
+    make_choice(prover, choice, holding);
   for (uint32_t id = first_part; id < prover->holding_count; id++)
     set_generation(prover, id, generation);
   // If it could not be opened, it is not tried again.
   static const unsigned last_generation = MOST_GENERATIONS;
-  set_generation(prover, holding->id, &last_generation);
+  if (choice.kind == STEP_UNFOLD || holding->is_persistent)
+    set_generation(prover, holding->id, &last_generation);
 }
 
 static bool is_openable(Prover *prover, Query query, Owned *owned, unsigned most_generations) {
@@ -210,7 +211,10 @@ static bool open_if_it_yields(Prover *prover, Query query, Owned *owned, Tier ti
     Term *instance = contents.instance ? instance_for(prover, query, contents, content.atom) : NULL;
     if (contents.instance && !instance)
       continue;
-    open_holding(prover, owned->holding, instance, content.side);
+    StepKind kind = owned->holding->assertion->kind == TERM_CALL ? STEP_UNFOLD
+                    : instance                                   ? STEP_FORALL_ELIM
+                                                                 : STEP_AND_ELIM;
+    open_holding(prover, owned->holding, (Elimination){kind, query.guard, instance, content.side});
     return true;
   }
   return false;
@@ -330,7 +334,7 @@ static bool open_on_speculation(Prover *prover, Query query) {
       continue;
     if (assertion->kind == TERM_CALL && is_openable(prover, query, owned, MOST_SPECULATIVE_GENERATIONS) &&
         may_contain(prover, assertion, query.atom)) {
-      open_holding(prover, owned->holding, NULL, 0);
+      open_holding(prover, owned->holding, (Elimination){.kind = STEP_UNFOLD});
       has_opened = true;
     } else {
       has_opened |= absorb_computed(prover, owned);

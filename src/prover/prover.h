@@ -111,6 +111,7 @@ typedef struct {
   bool is_lenient;      // Pure goals that fail are left to the monitor.
   bool has_blind_guess; // Some witness is arbitrary because a resource is missing.
   long fuel;            // Atoms that the goal may still visit.
+  size_t choices_made;  // Of an instance of a `forall`, or a side of a `&&`.
   size_t matches;       // Holdings that it has taken.
   unsigned refusals;    // Questions of its search that Z3 could not prove.
   Map flexible;         // Addresses of which the goal takes whatever share there is.
