@@ -1,14 +1,22 @@
-// Holdings are kept in persistent tries. A key starts with the holding's address, if it has one, so that the
-// cells at an address are one range, and framing, branching and joining cost what changed, not what is owned.
+// Holdings are kept in persistent tries. A key starts with the holding's subject, its first operand, so that
+// the cells at an address are one range, and framing, branching and joining cost what changed, not what is
+// owned.
 #include "ctree/context.h"
 
-// The high half of a key for whatever is not a points-to.
-#define NO_ADDRESS UINT32_MAX
+#include <stdlib.h>
+
+// Added to the id of the subject for whatever is not a points-to. No term has so large an id.
+#define OTHER_SUBJECTS (UINT32_C(1) << 31)
+#define NO_SUBJECT UINT32_MAX
+
+static uint32_t subject_key(Term *assertion) {
+  if (assertion->operands.count == 0)
+    return NO_SUBJECT;
+  return term_operand(assertion, 0)->id + (assertion->kind == TERM_POINTS_TO ? 0 : OTHER_SUBJECTS);
+}
 
 static uint64_t key_of(const Holding *holding) {
-  Term *assertion = holding->assertion;
-  return pair_key(assertion->kind == TERM_POINTS_TO ? term_operand(assertion, 0)->id : NO_ADDRESS,
-                  holding->id);
+  return pair_key(subject_key(holding->assertion), holding->id);
 }
 
 Owned *context_find(const Context *context, const Holding *holding) {
@@ -48,17 +56,34 @@ OwnedList context_cells_at(Arena *arena, const Context *context, Term *address) 
 }
 
 OwnedList context_cells(Arena *arena, const Context *context) {
-  return linear_range(arena, context, 0, NO_ADDRESS - 1);
+  return linear_range(arena, context, 0, OTHER_SUBJECTS - 1);
+}
+
+OwnedList context_with_subject_of(Arena *arena, const Context *context, Term *atom) {
+  uint32_t subject = subject_key(atom);
+  OwnedList list = linear_range(arena, context, subject, subject);
+  append_range(arena, &list, context->persistent, subject, subject);
+  return list;
+}
+
+static int compare_by_age(const void *left, const void *right) {
+  const Holding *first = (*(Owned *const *)left)->holding;
+  const Holding *second = (*(Owned *const *)right)->holding;
+  if (first->is_persistent != second->is_persistent)
+    return first->is_persistent ? 1 : -1;
+  return first->id < second->id ? -1 : first->id > second->id;
 }
 
 OwnedList context_others(Arena *arena, const Context *context) {
-  OwnedList list = linear_range(arena, context, NO_ADDRESS, NO_ADDRESS);
-  append_range(arena, &list, context->persistent, 0, NO_ADDRESS);
+  OwnedList list = linear_range(arena, context, OTHER_SUBJECTS, NO_SUBJECT);
+  append_range(arena, &list, context->persistent, 0, NO_SUBJECT);
+  if (list.count > 1)
+    qsort(list.items, list.count, sizeof *list.items, compare_by_age);
   return list;
 }
 
 OwnedList context_linear(Arena *arena, const Context *context) {
-  return linear_range(arena, context, 0, NO_ADDRESS);
+  return linear_range(arena, context, 0, NO_SUBJECT);
 }
 
 static OwnedList difference(Arena *arena, Trie *trie, Trie *other) {
@@ -168,7 +193,7 @@ Term *context_assertion(Logic *logic, const Context *context, bool with_persiste
   Arena *arena = logic_arena(logic);
   OwnedList list = context_linear(arena, context);
   if (with_persistent)
-    append_range(arena, &list, context->persistent, 0, NO_ADDRESS);
+    append_range(arena, &list, context->persistent, 0, NO_SUBJECT);
   Terms conjuncts = {0};
   FOR_EACH (owned, list)
     VECTOR_PUSH(arena, conjuncts, term_if(logic, owned->guard, owned->holding->assertion, term_emp(logic)));

@@ -90,11 +90,14 @@ bool produce(Kernel *kernel, Context *context, Term *guard, Holding *output, Ter
 bool reproduce(Kernel *kernel, Context *context, Term *guard, Holding *output, Term *assertion);
 
 // The points-to holdings whose address is this very term; all points-to holdings; all other holdings, linear
-// and then persistent; all linear holdings.
+// and then persistent, each oldest first; all linear holdings.
 OwnedList context_cells_at(Arena *arena, const Context *context, Term *address);
 OwnedList context_cells(Arena *arena, const Context *context);
 OwnedList context_others(Arena *arena, const Context *context);
 OwnedList context_linear(Arena *arena, const Context *context);
+
+// The holdings whose first operand is that of `atom`, and which are points-tos just if it is one.
+OwnedList context_with_subject_of(Arena *arena, const Context *context, Term *atom);
 
 // The linear holdings of `context` that `earlier` does not have, or has under another guard.
 OwnedList context_changes(Arena *arena, const Context *context, const Context *earlier);

@@ -109,7 +109,7 @@ static void look_inside(Absorption absorption, Owned *owned) {
 }
 
 static bool is_held_already(Prover *prover, const Holding *persistent) {
-  OwnedList others = context_others(prover->arena, &prover->path.context);
+  OwnedList others = context_with_subject_of(prover->arena, &prover->path.context, persistent->assertion);
   FOR_EACH (owned, others)
     if (owned->holding != persistent && owned->holding->assertion == persistent->assertion &&
         term_is_true(owned->guard))

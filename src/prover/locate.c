@@ -89,16 +89,21 @@ static Candidates candidates_among(Prover *prover, Query query, OwnedList list) 
   return candidates;
 }
 
-// For a cell, those at the very same address, or with `is_wide` all of its type.
+// Assertions and functions can match without being the same term.
+static bool has_plain_subject(Term *atom) {
+  Term *subject = atom->operands.count > 0 ? term_operand(atom, 0) : NULL;
+  return subject && !subject->has_unknowns && subject->type->kind != TYPE_SLPROP &&
+         subject->type->kind != TYPE_FUNCTION && !is_opaque(atom);
+}
+
+// Those with the very same address or other first operand, or with `is_wide` all that are of its sort.
 static Candidates candidates_for(Prover *prover, Query query, bool is_wide) {
   const Context *context = &prover->path.context;
-  if (query.atom->kind != TERM_POINTS_TO)
-    return candidates_among(prover, query, context_others(prover->arena, context));
-  Term *address = address_of(query.atom);
+  if (!is_wide && has_plain_subject(query.atom))
+    return candidates_among(prover, query, context_with_subject_of(prover->arena, context, query.atom));
   return candidates_among(prover, query,
-                          is_wide || address->has_unknowns
-                              ? context_cells(prover->arena, context)
-                              : context_cells_at(prover->arena, context, address));
+                          query.atom->kind == TERM_POINTS_TO ? context_cells(prover->arena, context)
+                                                             : context_others(prover->arena, context));
 }
 
 static bool covers(Prover *prover, Query query, Candidate candidate, Tier tier) {
@@ -142,7 +147,7 @@ Holdings locate_evident(Prover *prover, Query query) {
 }
 
 Holding *locate_with_full_effort(Prover *prover, Query query) {
-  Candidates candidates = candidates_for(prover, query, false);
+  Candidates candidates = candidates_for(prover, query, query.atom->kind != TERM_POINTS_TO);
   FOR_EACH (candidate, candidates)
     if (candidate_index < MOST_FULL_EFFORTS &&
         prover_asks(prover, query.guard, term_and(prover->logic, candidate.owned->guard, candidate.match),

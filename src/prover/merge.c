@@ -95,12 +95,10 @@ static Holding *merge_pair(Prover *prover, Owned *left, Owned *right) {
 }
 
 static OwnedList neighbours_of(Prover *prover, Term *assertion) {
-  const Context *context = &prover->path.context;
-  if (assertion->kind != TERM_POINTS_TO)
-    return context_others(prover->arena, context);
-  OwnedList neighbours = context_cells_at(prover->arena, context, address_of(assertion));
+  OwnedList neighbours = context_with_subject_of(prover->arena, &prover->path.context, assertion);
   // Among several parts of a PCM cell there is no telling which is a version of which.
-  return is_fractional(address_of(assertion)) || neighbours.count == 2 ? neighbours : (OwnedList){0};
+  bool is_part = assertion->kind == TERM_POINTS_TO && !is_fractional(address_of(assertion));
+  return !is_part || neighbours.count == 2 ? neighbours : (OwnedList){0};
 }
 
 Holding *merge_with_neighbours(Prover *prover, Holding *holding) {
