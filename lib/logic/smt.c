@@ -72,6 +72,7 @@ static Z3_ast translate_fact(Smt *smt, Term *fact) {
 
 static void assume(Smt *smt, Term *fact) {
   smt_note_definition(smt, fact);
+  smt_note_guarded_definition(smt, fact);
   smt_assert(smt, translate_fact(smt, fact));
   smt_describe_pending(smt);
 }

@@ -88,6 +88,20 @@ static void describe_remainder(Smt *smt, Term *term) {
   smt_assert(smt, SMT(IMPLIES, is_short, SMT(EQUAL, remainder, wrapped)));
 }
 
+// Puts the quotient's multiple of the divisor among the products, so that it is compared with other
+// multiples.
+static void describe_quotient(Smt *smt, Term *term) {
+  Logic *logic = smt->logic;
+  Term *divisor = term_operand(term, 1);
+  Term *multiple = term_binary(logic, TERM_MULTIPLY, term_make(logic, TERM_DIVIDE, term->operands), divisor);
+  Formulas operands = smt_translate_all(smt, term->operands);
+  Z3_ast rest = SMT(SUBTRACT, operands.items[0], smt_translate(smt, multiple));
+  Z3_ast zero = smt_integer(smt, 0);
+  smt_assert(smt, SMT(IMPLIES, SMT(LESS, zero, operands.items[1]),
+                      SMT(AND, SMT(EQUAL, rest, SMT(REMAINDER, operands.items[0], operands.items[1])),
+                          SMT(LESS_EQUAL, zero, rest), SMT(LESS, rest, operands.items[1]))));
+}
+
 // Versions of Z3 differ on a zero divisor, so the result is then that of an uninterpreted symbol.
 Z3_ast smt_division(Smt *smt, Term *term) {
   Term *divisor = term_operand(term, 1);
@@ -99,6 +113,9 @@ Z3_ast smt_division(Smt *smt, Term *term) {
   smt->scope.is_nonlinear = true;
   if (term->kind == TERM_REMAINDER && !smt_is_open(smt, term))
     describe_remainder(smt, term);
+  if (term->kind == TERM_DIVIDE && term->type->kind == TYPE_INT && !smt_is_open(smt, term) &&
+      smt_mark(smt, term, 0))
+    smt_describe_later(smt, describe_quotient, term);
   Term *zero = term->type->kind == TYPE_INT ? term_integer(smt->logic, 0) : term_fraction(smt->logic, 0, 1);
   Z3_ast unspecified = smt_opaque(smt, NULL, term->kind, (Types){0}, term->operands, term->type);
   return SMT(IF, SMT(EQUAL, operands.items[1], smt_translate(smt, zero)), unspecified, result);

@@ -33,15 +33,18 @@ struct Deferred {
 // What Z3's assertion stack holds. Every part is persistent, so a copy is a snapshot.
 typedef struct {
   Facts *facts;
-  Trie *translations;    // By term id.
-  Trie *definitions;     // A term that the facts equate with a variable, by the variable's id.
-  Trie *degrees;         // Of numeric terms, by id.
-  Trie *marks;           // See `smt_mark`.
-  Deferred *theories;    // Terms that stand for the types at which a theory is in use.
-  Deferred *calls;       // Those that ran out of fuel.
-  Deferred *arguments;   // Collections that are passed to an uninterpreted symbol.
-  Deferred *quantifiers; // Closed ones, each with the boolean constant that names it.
-  Deferred *products;    // Closed ones, of two integers that are not numerals.
+  Trie *translations; // By term id.
+  Trie *definitions;  // A term that the facts equate with a variable, by the variable's id.
+  Trie *
+      guarded_definitions; // The same where that is only under a condition, by the id of the variable's term.
+  Trie *increments;        // Conditionals as sums, by id.
+  Trie *degrees;           // Of numeric terms, by id.
+  Trie *marks;             // See `smt_mark`.
+  Deferred *theories;      // Terms that stand for the types at which a theory is in use.
+  Deferred *calls;         // Those that ran out of fuel.
+  Deferred *arguments;     // Collections that are passed to an uninterpreted symbol.
+  Deferred *quantifiers;   // Closed ones, each with the boolean constant that names it.
+  Deferred *products;      // Closed ones, of two integers that are not numerals.
   bool is_nonlinear;
   bool wants_witnesses; // Some quantifier may need an instance that no pattern finds.
 } Scope;
@@ -293,6 +296,13 @@ Z3_ast smt_mention(Smt *smt, Type *type, const char *name, Formulas arguments);
 
 Z3_ast smt_product(Smt *smt, Term *product);
 Z3_ast smt_division(Smt *smt, Term *term); // A quotient or a remainder.
+
+// ---- smt_increment.c
+
+void smt_note_guarded_definition(Smt *smt, Term *fact);
+
+// Asserts that `formula`, the translation of `conditional`, is a sum, if its arms only add to one value.
+void smt_restate_conditional(Smt *smt, Term *conditional, Z3_ast formula);
 
 // ---- smt_sequence.c
 

@@ -107,6 +107,12 @@ static Z3_ast translate_operator(Smt *smt, Operator operation, Term *term) {
   return smt_operate(smt, operation, smt_translate_all(smt, term->operands));
 }
 
+static Z3_ast translate_conditional(Smt *smt, Term *term) {
+  Z3_ast formula = translate_operator(smt, OPERATOR_IF, term);
+  smt_restate_conditional(smt, term, formula);
+  return formula;
+}
+
 static bool is_bare_constructor(Term *term) {
   return term->kind == TERM_CONSTRUCT && term->operands.count == 0;
 }
@@ -176,7 +182,7 @@ static Z3_ast translate_kind(Smt *smt, Term *term) {
   case TERM_LESS_EQUAL:
     return translate_operator(smt, OPERATOR_LESS_EQUAL, term);
   case TERM_IF:
-    return translate_operator(smt, OPERATOR_IF, term);
+    return translate_conditional(smt, term);
   case TERM_ADD:
     return translate_operator(smt, OPERATOR_ADD, term);
   case TERM_SUBTRACT:
