@@ -67,9 +67,9 @@ void fact_index_move(FactIndex *index, Facts *facts) {
     enter_fact(index, index->prefixes.items[kept]);
 }
 
-bool fact_index_states(const FactIndex *index, Term *fact) {
+uint32_t fact_index_stated_at(const FactIndex *index, Term *fact) {
   const IndexEntry *entry = find_entry(index, fact);
-  return entry && entry->stated_at != 0;
+  return entry ? entry->stated_at : 0;
 }
 
 // Whether the fact at `length` is the first to mention `term`, a variable that `goal` lacks.

@@ -32,7 +32,13 @@ typedef struct {
 
 void fact_index_move(FactIndex *index, Facts *facts);
 bool fact_index_has_prefix(const FactIndex *index, Facts *prefix);
-bool fact_index_states(const FactIndex *index, Term *fact);
+
+// The length of the shortest prefix that states this very fact, or 0 if none does.
+uint32_t fact_index_stated_at(const FactIndex *index, Term *fact);
+
+static inline bool fact_index_states(const FactIndex *index, Term *fact) {
+  return fact_index_stated_at(index, fact) != 0;
+}
 
 // Whether each fact after `prefix` restates an earlier one, or only gives a value to a variable that neither
 // the earlier ones nor `goal` mention. Such facts cannot make `goal` follow.

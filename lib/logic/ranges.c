@@ -32,6 +32,7 @@ typedef struct {
   size_t count;
   Alternative items[MAX_ALTERNATIVES];
   uint32_t row_length; // How many conditionals were looked through.
+  uint32_t facts_used; // The length of the prefix of the facts that it follows from.
 } Range;
 
 typedef struct {
@@ -73,18 +74,24 @@ static bool include(Range *range, Alternative added) {
   return true;
 }
 
-static bool holds_under(const Ranges *ranges, Term *guard, Term *equation) {
-  if (fact_index_states(ranges->index, equation))
-    return true;
+// How many of the facts it takes to show the equation wherever `guard` holds; 0 if they do not state that.
+static uint32_t facts_for(const Ranges *ranges, Term *guard, Term *equation) {
+  uint32_t stated_at = fact_index_stated_at(ranges->index, equation);
   UseId newest = fact_index_newest_use(ranges->index, equation);
-  Term *user = newest ? fact_index_use(ranges->index, newest).user : equation;
-  return user->kind == TERM_IMPLIES && term_operand(user, 1) == equation &&
-         fact_index_states(ranges->index, user) &&
-         term_is_true(term_implies(ranges->logic, guard, term_operand(user, 0)));
+  if (stated_at != 0 || newest == 0)
+    return stated_at;
+  Term *user = fact_index_use(ranges->index, newest).user;
+  bool applies = user->kind == TERM_IMPLIES && term_operand(user, 1) == equation &&
+                 term_is_true(term_implies(ranges->logic, guard, term_operand(user, 0)));
+  return applies ? fact_index_stated_at(ranges->index, user) : 0;
 }
 
-// An older term that `variable` equals wherever `guard` holds, or NULL.
-static Term *definition_of(const Ranges *ranges, Term *guard, Term *variable) {
+static uint32_t larger(uint32_t left, uint32_t right) {
+  return left > right ? left : right;
+}
+
+// An older term that `variable` equals wherever `guard` holds, or NULL. Raises `*facts_used` to cover that.
+static Term *definition_of(const Ranges *ranges, Term *guard, Term *variable, uint32_t *facts_used) {
   UseId next = fact_index_newest_use(ranges->index, variable);
   for (int examined = 0; next != 0 && examined < MAX_EXAMINED_USES; examined++) {
     Use use = fact_index_use(ranges->index, next);
@@ -92,9 +99,12 @@ static Term *definition_of(const Ranges *ranges, Term *guard, Term *variable) {
     if (use.user->kind != TERM_EQUAL)
       continue;
     Term *other = term_operand(use.user, term_operand(use.user, 0) == variable);
-    if (base_of(ranges->logic, other, &(int64_t){0})->id < variable->id &&
-        holds_under(ranges, guard, use.user))
+    bool is_older = base_of(ranges->logic, other, &(int64_t){0})->id < variable->id;
+    uint32_t needed = is_older ? facts_for(ranges, guard, use.user) : 0;
+    if (needed != 0) {
+      *facts_used = larger(*facts_used, needed);
       return other;
+    }
   }
   return NULL;
 }
@@ -121,15 +131,16 @@ static Range range_of_arm(Ranges *ranges, RangeKind kind, Term *guard, Term *arm
   Term *limit = moves_outward ? limit_under(guard, kind, base, &offset) : NULL;
   if (limit)
     return single(ranges->logic, limit, offset);
+  uint32_t facts_used = 0;
   for (int followed = 0; base->kind == TERM_VARIABLE && followed < MAX_EXAMINED_USES; followed++) {
-    Term *definition = definition_of(ranges, guard, base);
+    Term *definition = definition_of(ranges, guard, base, &facts_used);
     if (!definition)
       break;
     base = base_of(ranges->logic, definition, &offset);
   }
-  if (base->kind != TERM_IF || ranges->depth >= MAX_RANGE_DEPTH)
-    return single(ranges->logic, base, offset);
-  Range range = *range_of(ranges, kind, base);
+  bool is_row = base->kind == TERM_IF && ranges->depth < MAX_RANGE_DEPTH;
+  Range range = is_row ? *range_of(ranges, kind, base) : single(ranges->logic, base, 0);
+  range.facts_used = larger(range.facts_used, facts_used);
   for (size_t index = 0; index < range.count; index++) {
     range.items[index].low += offset;
     range.items[index].high += offset;
@@ -148,13 +159,14 @@ static const Range *range_of(Ranges *ranges, RangeKind kind, Term *conditional) 
   Range range = range_of_arm(ranges, kind, condition, term_operand(conditional, 1));
   Range other = range_of_arm(ranges, kind, term_not(logic, condition), term_operand(conditional, 2));
   ranges->depth--;
-  range.row_length = 1 + (range.row_length > other.row_length ? range.row_length : other.row_length);
+  range.row_length = 1 + larger(range.row_length, other.row_length);
+  range.facts_used = larger(range.facts_used, other.facts_used);
   bool fits = true;
   FOR_EACH (alternative, other)
     fits &= include(&range, alternative);
   known = known ? known : ARENA_NEW(logic->arena, KnownRange);
   known->range = fits ? range : single(logic, conditional, 0);
-  known->facts = ranges->index->prefixes.count > 0 ? VECTOR_LAST(ranges->index->prefixes) : NULL;
+  known->facts = range.facts_used > 0 ? ranges->index->prefixes.items[range.facts_used - 1] : NULL;
   map_put(logic->arena, &ranges->known, key, known);
   return &known->range;
 }
