@@ -33,12 +33,28 @@ static void evaluate_operand(Body *body, Expr *operand, Trie **evaluated) {
   *evaluated = trie_put(body->arena, *evaluated, pointer_key(operand), value);
 }
 
+// The type of a closure that is passed to a pure function may name the parameters before it.
+static void evaluate_closure_argument(Body *body, Expr *call, Expr *fit, Trie **evaluated) {
+  Callee actual = elaborate_closure_source(body, fit->operands.items[0]);
+  Scope scope = body->scope;
+  FOR_EACH (operand, call->operands)
+    if (trie_get(*evaluated, pointer_key(operand)))
+      scope_bind(&scope, call->declaration->signature->parameters.items[call->positions.items[operand_index]],
+                 trie_get(*evaluated, pointer_key(operand)));
+  Callee expected = callee_of_type(body, fit->type, scope.locals);
+  *evaluated =
+      trie_put(body->arena, *evaluated, pointer_key(fit), fit_closure(body, &actual, &expected, fit->span));
+}
+
 static Term *elaborate_strict(Body *body, Expr *expr) {
   Trie *evaluated = NULL;
   if (expr->kind == EXPR_CALL_VALUE)
     evaluate_operand(body, expr->callee, &evaluated);
   FOR_EACH (operand, expr->operands)
-    evaluate_operand(body, operand, &evaluated);
+    if (expr->kind == EXPR_CALL_GLOBAL && operand->kind == EXPR_FIT && !is_stopped(body))
+      evaluate_closure_argument(body, expr, operand, &evaluated);
+    else
+      evaluate_operand(body, operand, &evaluated);
   if (is_stopped(body))
     return no_value(body, expr);
   body->scope.evaluated = evaluated;
