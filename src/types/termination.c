@@ -7,10 +7,17 @@
 #include "types/usage.h"
 #include "types/walk.h"
 
+// A constructor pattern, and the value that it matches.
+typedef struct {
+  const Pattern *pattern;
+  Origin origin;
+} Matched;
+
 typedef struct {
   Walker walker;
   RecursiveCalls calls;
   Map origins;         // By the id of an immutable local.
+  Map enclosing;       // A Matched, by the id of each local that is a field of it.
   bool is_in_contract; // Of the function itself.
   Map is_matched;      // By the id of a local that a pattern takes apart.
 } CallFinder;
@@ -18,6 +25,31 @@ typedef struct {
 static Origin smaller_than(Origin whole) {
   whole.is_smaller = true;
   return whole;
+}
+
+// Whether the expression puts together again just what the pattern took apart.
+static bool rebuilds(const Expr *expr, const Pattern *pattern) {
+  if (pattern->kind == PATTERN_VARIABLE)
+    return expr->kind == EXPR_LOCAL && expr->local == pattern->local && !expr->local->is_mutable;
+  if (pattern->kind != PATTERN_CONSTRUCTOR || expr->kind != EXPR_CONSTRUCT ||
+      expr->declaration != pattern->declaration || expr->index != pattern->variant ||
+      expr->operands.count != pattern->parts.count)
+    return false;
+  FOR_EACH (operand, expr->operands)
+    if (!rebuilds(operand, pattern->parts.items[expr->positions.items[operand_index]]))
+      return false;
+  return true;
+}
+
+// After `Cons(x, Cons(y, rest))` has matched, `Cons(y, rest)` is the only way to name the tail.
+static Origin origin_of_construction(const CallFinder *finder, const Expr *expr) {
+  FOR_EACH (operand, expr->operands) {
+    const Matched *matched =
+        operand->kind == EXPR_LOCAL ? map_get(&finder->enclosing, operand->local->id) : NULL;
+    if (matched && rebuilds(expr, matched->pattern))
+      return matched->origin;
+  }
+  return (Origin){0};
 }
 
 // The results of a function are parts of it, since datatypes are strictly positive.
@@ -30,7 +62,7 @@ static Origin origin_of(const CallFinder *finder, const Expr *expr) {
     return smaller_than(origin_of(finder, operand_of(expr, 0)));
   if (expr->kind == EXPR_CALL_VALUE && !called_procedure(expr))
     return smaller_than(origin_of(finder, expr->callee));
-  return (Origin){0};
+  return expr->kind == EXPR_CONSTRUCT ? origin_of_construction(finder, expr) : (Origin){0};
 }
 
 static void set_origin(CallFinder *finder, const Local *local, Origin origin) {
@@ -42,8 +74,13 @@ static void set_origin(CallFinder *finder, const Local *local, Origin origin) {
 static void bind_parts(CallFinder *finder, const Pattern *pattern, Origin origin) {
   if (pattern->kind == PATTERN_VARIABLE)
     set_origin(finder, pattern->local, origin);
-  FOR_EACH (part, pattern->parts)
+  Arena *arena = finder->walker.checker->arena;
+  FOR_EACH (part, pattern->parts) {
+    if (part->kind == PATTERN_VARIABLE)
+      map_put(arena, &finder->enclosing, part->local->id,
+              arena_copy(arena, &(Matched){pattern, origin}, sizeof(Matched)));
     bind_parts(finder, part, smaller_than(origin));
+  }
 }
 
 static void bind_pattern(CallFinder *finder, const Pattern *pattern, const Expr *value) {
