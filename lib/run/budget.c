@@ -72,3 +72,28 @@ int64_t work_of_walk(Value left, Value right, bool is_comparison) {
     return 0;
   return value_as_small(sizes[value_is_true(value_less(sizes[1], sizes[0]))]) / ELEMENTS_PER_WORK;
 }
+
+Activation *budget_give_up(Runner *runner, Thread *thread) {
+  Budget *budget = &runner->budget;
+  runner->fuel = -1;
+  while (thread->top != budget->activation) {
+    Activation *top = thread->top;
+    thread->top = top->caller;
+    thread->depth--;
+    release_activation(runner, top);
+  }
+  budget->depth = 1;
+  runner->returned = VALUE_UNKNOWN;
+  if (thread->top)
+    budget_end(runner);
+  return thread->top;
+}
+
+bool count_work(Runner *runner) {
+  const MachineHooks *hooks = &runner->machine.hooks;
+  if (hooks->computing)
+    hooks->computing(hooks->context);
+  runner->fuel = WORK_PER_STEP;
+  return ++runner->machine.steps <= runner->machine.step_limit ||
+         runner_fail(runner, FAILURE_LIMIT, NULL, "the limit on steps was reached in a pure computation");
+}

@@ -37,7 +37,7 @@ static Operand apply_to_contents(Compiler *compiler, Term *function, Operand add
   return compile_term(compiler, term_binary(compiler->logic, TERM_APPLY, function, contents->term), mode);
 }
 
-// The operands that can be evaluated before the step: see actions.c for what each action is given.
+// The operands that can be evaluated before the step: see `Act` for what each action is given.
 static Operands compile_action_operands(Compiler *compiler, const Ctree *node, Mode mode) {
   Operands operands = {0};
   FOR_EACH (term, node->terms) {

@@ -102,11 +102,15 @@ void compile_nested(Compiler *compiler, const Ctree *node, Operand result);
 // function gives way to its body.
 Term *reduce_term(Compiler *compiler, Term *term);
 
-// compile_term.c and compile_quantifier.c
+// compile_term.c, compile_operation.c and compile_quantifier.c
 
 Operand compile_term(Compiler *compiler, Term *term, Mode mode);
 void compile_pure_body(Compiler *compiler);
 void compile_quantifier(Compiler *compiler, Term *quantifier, Mode mode, Operand result);
+
+// An operation that needs all of its operands.
+void compile_strict(Compiler *compiler, Term *term, Mode mode, Operand result);
+void require_not_false(Compiler *compiler, Operand holds, const char *complaint);
 
 // The mode for a value that goes to `variable`, from code that runs in `mode`.
 static inline Mode mode_for(const Variable *variable, Mode mode) {

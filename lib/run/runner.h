@@ -163,10 +163,16 @@ void make_runnable(Runner *runner, Thread *thread);
 bool budget_begin(Runner *runner, BudgetKind kind, uint32_t account);
 void budget_end(Runner *runner);
 
+// Unwinds the ghost evaluation that ran out, and returns the activation that goes on, if there is one.
+Activation *budget_give_up(Runner *runner, Thread *thread);
+
+// Counts a step for a concrete computation that has used up its fuel.
+bool count_work(Runner *runner);
+
 // What an operation on two collections is charged.
 int64_t work_of_walk(Value left, Value right, bool is_comparison);
 
-// actions.c. Both take the activation that is at the instruction.
+// actions.c and act_foreign.c. Both take the activation that is at the instruction.
 
 bool runner_act(Runner *runner, Activation *activation);
 bool runner_call_foreign(Runner *runner, Activation *activation);
