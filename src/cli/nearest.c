@@ -1,16 +1,14 @@
 // Near misses by edit distance, where swapping two neighbours counts as one edit.
 #include "cli/nearest.h"
 
+#include "base/least.h"
+
 #include <string.h>
 
 enum {
   LONGEST_WORD = 48,
   SHORTEST_PREFIX = 3
 };
-
-static size_t smaller(size_t left, size_t right) {
-  return left < right ? left : right;
-}
 
 static size_t edit_distance(const char *from, size_t rows, const char *to, size_t columns) {
   size_t table[LONGEST_WORD + 1][LONGEST_WORD + 1];
@@ -21,9 +19,9 @@ static size_t edit_distance(const char *from, size_t rows, const char *to, size_
         continue;
       }
       size_t best = table[i - 1][j - 1] + (from[i - 1] != to[j - 1]);
-      best = smaller(best, smaller(table[i - 1][j], table[i][j - 1]) + 1);
+      best = least(best, least(table[i - 1][j], table[i][j - 1]) + 1);
       if (i > 1 && j > 1 && from[i - 1] == to[j - 2] && from[i - 2] == to[j - 1])
-        best = smaller(best, table[i - 2][j - 2] + 1);
+        best = least(best, table[i - 2][j - 2] + 1);
       table[i][j] = best;
     }
   }
@@ -43,4 +41,8 @@ void nearest_consider(Nearest *nearest, const char *candidate) {
     nearest->best = candidate;
     nearest->distance = distance;
   }
+}
+
+const char *nearest_hint(Arena *arena, const Nearest *nearest) {
+  return nearest->best ? arena_format(arena, "; did you mean `%s`?", nearest->best) : "";
 }

@@ -1,9 +1,9 @@
-// The word that a mistyped one was probably meant to be. Start a search as `Nearest nearest = {.typed =
-// word};`.
+// The word that a mistyped one was probably meant to be.
 #pragma once
 
-#include <stddef.h>
+#include "base/arena.h"
 
+// Start a search as `Nearest nearest = {.typed = word};`.
 typedef struct {
   const char *typed;
   const char *best; // NULL while nothing is close enough.
@@ -11,3 +11,6 @@ typedef struct {
 } Nearest;
 
 void nearest_consider(Nearest *nearest, const char *candidate);
+
+// "; did you mean ...?" to end a message with, or "".
+const char *nearest_hint(Arena *arena, const Nearest *nearest);

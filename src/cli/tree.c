@@ -8,14 +8,29 @@ static bool has_tree(const Declaration *declaration) {
   return declaration->kind == DECLARATION_FUNCTION && declaration->signature->kind != FUNCTION_PURE;
 }
 
+// As in source, a bare name that the file does not declare may be an imported one.
+static Declaration *find_function(const Pipeline *pipeline, const char *name) {
+  Declaration *found = pipeline_find(pipeline, DECLARATION_FUNCTION, name);
+  if (found)
+    return found;
+  FOR_EACH (module, pipeline->modules) {
+    const char *qualified = arena_format(pipeline->arena, "%s.%s", module->name, name);
+    Declaration *offered = pipeline_find(pipeline, DECLARATION_FUNCTION, qualified);
+    if (found && offered)
+      return NULL;
+    found = offered ? offered : found;
+  }
+  return found;
+}
+
 static const char *why_no_tree(const Pipeline *pipeline, const char *name) {
-  if (pipeline_find(pipeline, DECLARATION_FUNCTION, name))
+  if (find_function(pipeline, name))
     return arena_format(pipeline->arena, "`%s` is a `pure fn`, which is a term and has no tree", name);
   Nearest nearest = {.typed = name};
   FOR_EACH (declaration, VECTOR_LAST(pipeline->modules)->declarations)
     if (has_tree(declaration))
       nearest_consider(&nearest, declaration->name);
-  const char *hint = nearest.best ? arena_format(pipeline->arena, "; did you mean `%s`?", nearest.best) : "";
+  const char *hint = nearest_hint(pipeline->arena, &nearest);
   return arena_format(pipeline->arena, "%s has no function `%s`%s", pipeline->shown, name, hint);
 }
 
@@ -28,7 +43,7 @@ static Declarations chosen_functions(Pipeline *pipeline) {
         VECTOR_PUSH(pipeline->arena, chosen, declaration);
     return chosen;
   }
-  Declaration *declaration = pipeline_find(pipeline, DECLARATION_FUNCTION, name);
+  Declaration *declaration = find_function(pipeline, name);
   if (declaration && has_tree(declaration))
     VECTOR_PUSH(pipeline->arena, chosen, declaration);
   else

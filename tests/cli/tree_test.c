@@ -64,6 +64,7 @@ Test(tree, dot_keeps_the_users_text_as_text) {
 Test(tree, a_library_function_can_be_named) {
   Ending ending = STEELC(scratch, "tree", "--fn", "lock.acquire", "samples/counter.stl");
   cr_expect(ending.status == 0 && strstr(ending.out, "fn acquire("), "%s", ending.err);
+  cr_expect_str_eq(STEELC(scratch, "tree", "--fn", "acquire", "samples/counter.stl").out, ending.out);
 }
 
 Test(tree, what_has_no_tree_is_refused) {
