@@ -94,10 +94,6 @@ void *arena_copy(Arena *arena, const void *bytes, size_t size) {
   return copy;
 }
 
-size_t arena_size(const Arena *arena) {
-  return arena->size;
-}
-
 char *arena_string(Arena *arena, const char *bytes, size_t length) {
   char *copy = arena_allocate(arena, length + 1);
   if (length > 0)

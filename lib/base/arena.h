@@ -21,7 +21,6 @@ void arena_clear(Arena *arena);
 // Zeroed memory, aligned for any type.
 void *arena_allocate(Arena *arena, size_t size);
 void *arena_copy(Arena *arena, const void *bytes, size_t size);
-size_t arena_size(const Arena *arena);
 
 // NUL-terminated strings.
 char *arena_string(Arena *arena, const char *bytes, size_t length);

@@ -209,16 +209,6 @@ Value value_repeat(Value count, Value element) {
   return box_window(window);
 }
 
-Value value_append(Value sequence, Value element) {
-  if (value_is_unknown(sequence))
-    return sequence;
-  if (sequence_length(sequence) == 0)
-    return value_sequence(&element, 1);
-  Sequence window = window_of(sequence);
-  push_back(&window, element);
-  return box_window(window);
-}
-
 Value value_is_prefix(Value prefix, Value whole) {
   if (value_is_unknown(prefix) || value_is_unknown(whole))
     return VALUE_UNKNOWN;

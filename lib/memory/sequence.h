@@ -13,8 +13,6 @@
 Value value_sequence(const Value *elements, size_t count);
 Value value_repeat(Value count, Value element);
 
-// `sequence ++ [element]`.
-Value value_append(Value sequence, Value element);
 Value value_is_prefix(Value prefix, Value whole);
 Value value_count(Value sequence, Value element);
 

@@ -259,7 +259,6 @@ struct Image {
 
 // `arguments` are types of the code at `outer`.
 Instance *image_instance(Image *image, TypeParameters parameters, Types arguments, Instance *outer);
-Type *instance_type(Image *image, Instance *instance, Type *type);
 
 // Each of these is made once, and not compiled yet.
 Code *image_procedure(Image *image, const Procedure *procedure, Instance *instance);

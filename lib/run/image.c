@@ -33,7 +33,7 @@ static Map *map_of(Image *image, Map *maps, const void *owner) {
   return map;
 }
 
-Type *instance_type(Image *image, Instance *instance, Type *type) {
+static Type *instance_type(Image *image, Instance *instance, Type *type) {
   return instance ? type_substitute(image->logic, type, instance->parameters, instance->arguments) : type;
 }
 

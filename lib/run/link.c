@@ -40,7 +40,6 @@ static void place_instruction(Numbering *numbering, Instruction *instruction, Op
     instruction->list = renumber_list(numbering, instruction->list, instruction->count);
   Site *site = instruction->site = arena_copy(image->arena, instruction->site, sizeof(Site));
   if (instruction_waits(instruction)) {
-
     VECTOR_PUSH(image->arena, image->waiting_points, instruction);
     site->id = image->waiting_points.count;
   }

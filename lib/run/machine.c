@@ -59,7 +59,7 @@ MachineStatus machine_start(Machine *machine) {
   runner->reuses_claims = machine->image->saves_claims;
   runner->quiet = QUIET_ROUNDS;
   runner->fuel = WORK_PER_STEP;
-  runner->is_watching = machine->hooks.change || machine->hooks.use;
+  runner->is_watching = runner_has_watcher(runner);
   make_runnable(runner, root);
   LIST_PUSH(runner->pending, root);
   settle(runner);
@@ -87,7 +87,7 @@ static bool take_checked_step(Runner *runner, Thread *thread) {
 MachineStatus machine_run(Machine *machine, Thread *thread, uint64_t limit) {
   Runner *runner = runner_of(machine);
   uint64_t stop_at = limit > UINT64_MAX - machine->steps ? UINT64_MAX : machine->steps + limit;
-  runner->is_watching = machine->hooks.change || machine->hooks.use;
+  runner->is_watching = runner_has_watcher(runner);
   if (machine->image->level != MONITOR_FULL)
     take_steps(runner, thread, stop_at);
   else

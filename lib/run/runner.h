@@ -93,6 +93,10 @@ static inline bool runner_is_monitored(const Runner *runner) {
   return runner->machine.image->level != MONITOR_OFF;
 }
 
+static inline bool runner_has_watcher(const Runner *runner) {
+  return runner->machine.hooks.change || runner->machine.hooks.use;
+}
+
 static inline Value operand_value(const Activation *activation, Operand operand) {
   return operand < 0 ? activation->code->constants[operand] : activation->slots[operand];
 }

@@ -71,7 +71,7 @@ typedef struct Thread {
   uint64_t id;          // From 0, in order of creation.
   size_t depth;         // Activations, with those of its ancestors.
   size_t position;      // In `Machine.runnable`.
-  uint64_t priority;    // Free for the scheduler. Zero in a new thread.
+  uint32_t stub_tree;   // What a stub stands for in a search; see snapshot.h.
 } Thread;
 
 typedef struct {

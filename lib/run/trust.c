@@ -210,8 +210,7 @@ bool leave_trusted(Runner *runner, Value postcondition, Value *claim) {
     note_contract(runner, procedure);
     return false;
   }
-  runner->is_watching =
-      runner->trusted_depth > 0 || runner->machine.hooks.change || runner->machine.hooks.use;
+  runner->is_watching = runner->trusted_depth > 0 || runner_has_watcher(runner);
   *claim = search.found;
   return true;
 }

@@ -4,6 +4,8 @@
 // for a while gets a *twin*: the same run without ghost code, whose deadlock is then its own.
 #include "schedule/runner.h"
 
+#include "base/least.h"
+
 // The observer hears of progress at least this often, in steps. Silent ones are a thousand times slower
 // than the rest.
 #define PROGRESS_INTERVAL (1 << 14)
@@ -127,10 +129,6 @@ const Machine *run_machine(const Run *run) {
 
 bool run_is_at_limit(const Run *run, RunEnd end) {
   return end == RUN_AT_STEP_LIMIT || (end == RUN_FAILED && run->machine->failure.kind == FAILURE_LIMIT);
-}
-
-static uint64_t least(uint64_t left, uint64_t right) {
-  return left < right ? left : right;
 }
 
 static bool is_running(const Run *run) {

@@ -1,6 +1,7 @@
 // What the schedulers share, and the uniform one.
 #include "schedule/scheduler.h"
 
+#include "base/least.h"
 #include "run/machine.h"
 
 // With more threads than this, their stacks no longer all fit in the processor's nearest cache.
@@ -34,9 +35,7 @@ static inline __attribute__((always_inline)) void prefetch_coming(const Schedule
   __builtin_prefetch(&later->needs.claim);
   const Thread *sooner = *coming_thread(scheduler, NEEDS_LEAD);
   ThreadNeeds needs = sooner->needs;
-  prefetch_object((uintptr_t)sooner->top, needs.activation_size < MOST_BYTES_PREFETCHED
-                                              ? needs.activation_size
-                                              : MOST_BYTES_PREFETCHED);
+  prefetch_object((uintptr_t)sooner->top, least(needs.activation_size, MOST_BYTES_PREFETCHED));
   if (value_is_object(needs.address)) {
     __builtin_prefetch(value_object(needs.address));
     __builtin_prefetch((const void *)(uintptr_t)(needs.address.bits + offsetof(Cell, ledger)));

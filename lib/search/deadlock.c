@@ -4,6 +4,7 @@
 // proportion to it.
 #include "search/deadlock.h"
 
+#include "base/least.h"
 #include "search/glance.h"
 
 #include <math.h>
@@ -146,10 +147,6 @@ static bool looks_stuck(DeadlockWatch *watch, Snapshot state, Variety before, si
     state = steps.items[0].target;
   }
   return snapshot_is_familiar(store, state, before);
-}
-
-static uint64_t least(uint64_t left, uint64_t right) {
-  return left < right ? left : right;
 }
 
 bool deadlock_probe(DeadlockWatch *watch, const Machine *machine) {

@@ -265,7 +265,7 @@ static uint32_t capture_stack(SnapshotStore *store, const Activation *top) {
 // Takes the trees of the thread's children off `numbers`.
 static TreeId capture_thread(SnapshotStore *store, const Thread *thread, size_t child_count) {
   if (thread->status == THREAD_FINISHED || is_stub(thread))
-    return is_stub(thread) ? (TreeId)thread->priority : TREE_FINISHED;
+    return is_stub(thread) ? thread->stub_tree : TREE_FINISHED;
   uint32_t stack = capture_stack(store, thread->top);
   if (value_store_is_exhausted(&store->values))
     return TREE_FINISHED;
@@ -437,14 +437,14 @@ static Activation *restore_stack(SnapshotStore *store, Machine *machine, uint32_
 static Thread *create_stub(Thread *parent, TreeId tree) {
   Thread *stub = thread_create(parent, 0);
   stub->status = tree == TREE_FINISHED ? THREAD_FINISHED : THREAD_RUNNABLE;
-  stub->priority = tree;
+  stub->stub_tree = tree;
   return stub;
 }
 
 static Thread *restore_stub(SnapshotStore *store, Machine *machine, Thread *thread) {
   if (!is_stub(thread))
     return thread;
-  Tuple tree = tuples_get(&store->trees, (TreeId)thread->priority);
+  Tuple tree = tuples_get(&store->trees, thread->stub_tree);
   store->values.work += tree.count;
   thread->top = restore_stack(store, machine, tree.words[0]);
   thread->child_count = (uint32_t)tree.count - 1;

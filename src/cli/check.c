@@ -66,6 +66,7 @@ static ExitStatus check_files(Console *console, const Options *options, Watch *w
 
 static _Noreturn void keep_checking(Console *console, const Options *options) {
   for (;;) {
+    *console = console_create(options);
     Watch watch = {.arena = arena_create()};
     struct timespec start;
     clock_gettime(CLOCK_REALTIME, &start);

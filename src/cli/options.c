@@ -133,8 +133,7 @@ static const OptionRow *find_option(const char *flag, Command command) {
 }
 
 static const char *with_suggestion(Arena *arena, const char *what, const Nearest *nearest) {
-  const char *problem = arena_format(arena, "unknown %s `%s`", what, nearest->typed);
-  return nearest->best ? arena_format(arena, "%s; did you mean `%s`?", problem, nearest->best) : problem;
+  return arena_format(arena, "unknown %s `%s`%s", what, nearest->typed, nearest_hint(arena, nearest));
 }
 
 static const char *unknown_option(Arena *arena, const char *flag, Command command) {

@@ -23,32 +23,58 @@
 
 // X(NAME, field of Options, flag, kind of value, how the value is shown, commands, help)
 #define OPTIONS(X) \
-  X(CHECK_FORMAT, format, "--format", CHOICE, "text|json|sarif", IN(CHECK), "How to write diagnostics; json and sarif go to stdout") \
-  X(TREE_FORMAT, format, "--format", CHOICE, "text|json|dot", IN(TREE), "How to write the trees") \
-  X(PROTOCOL_FORMAT, format, "--format", CHOICE, "text|dot", IN(PROTOCOL), "How to write the state machine") \
-  X(WATCH, watch, "--watch", SWITCH, "", IN(CHECK), "Check again whenever a file changes") \
-  X(FUNCTION, function, "--fn", TEXT, "NAME", IN(TREE), "Only this function; MODULE.NAME if it is imported") \
-  X(SEED, seed, "--seed", NUMBER, "N", IN(RUN), "The seed that gives the schedule (default 0)") \
-  X(SEEDS, seeds, "--seeds", RANGE, "A..B", IN(RUN), "Try seeds A to B, and report the lowest that fails") \
-  X(JOBS, jobs, "--jobs", POSITIVE, "N", IN(RUN), "How many cores --seeds uses (default all)") \
-  X(SCHEDULER, scheduler, "--scheduler", CHOICE, "uniform|tape|pct", IN(RUN), "How the next thread is picked (default uniform)") \
-  X(REPLAY, replay, "--replay", TEXT, "SCHEDULE", IN(RUN), "Run a saved schedule") \
-  X(TRACE, trace, "--trace", SWITCH, "", IN_RUNS, "Show each step: thread, line, action, cells changed") \
-  X(OUTCOMES, outcomes, "--outcomes", SWITCH, "", IN(EXPLORE), "List the distinct outputs") \
-  X(MONITOR, monitor, "--monitor", CHOICE, "frame|full|off", IN_RUNS, "How much each step is checked (default frame)") \
-  X(UNCHECKED, unchecked, "--unchecked", SWITCH, "", IN_RUNS, "Go on when only proofs fail; the monitor tests them") \
-  X(SAVE_SCHEDULE, save_schedule, "--save-schedule", TEXT, "FILE", IN_RUNS, "Where to save the failing schedule") \
-  X(MAX_STEPS, max_steps, "--max-steps", POSITIVE, "N", IN_RUNS, "Stop without a verdict after this many steps") \
-  X(MAX_STATES, max_states, "--max-states", POSITIVE, "N", IN_RUNS, "Stop a search after this many states") \
-  X(ALLOW_FFI, allow_ffi, "--allow-ffi", SWITCH, "", IN_RUNS, "Let the program call C through `extern`") \
-  X(SOLVER_BUDGET, solver_budget, "--solver-budget", POSITIVE, "N", IN_PROOFS, "Z3's resource limit for one goal") \
-  X(DENY_TRUSTED, deny_trusted, "--deny-trusted", SWITCH, "", IN_VERDICTS, "Reject `assume`, `trusted action` and `extern`") \
-  X(DENY_WARNINGS, deny_warnings, "--deny-warnings", SWITCH, "", IN_VERDICTS, "Make warnings errors") \
-  X(STATS, stats, "--stats", SWITCH, "", IN_PROOFS, "Report how much work was done") \
-  X(COLOR, color, "--color", CHOICE, "auto|always|never", IN_ALL, "When to use colour; auto honours NO_COLOR") \
-  X(QUIET, quiet, "--quiet", SWITCH, "", IN_ALL, "Leave out summaries, notes and progress") \
-  X(HELP, help, "--help", SWITCH, "", IN_ALL, "Show this help") \
-  X(VERSION, version, "--version", SWITCH, "", IN_ALL, "Show the version")
+  X(CHECK_FORMAT, format, "--format", CHOICE, "text|json|sarif", IN(CHECK), \
+    "How to write diagnostics; json and sarif go to stdout") \
+  X(TREE_FORMAT, format, "--format", CHOICE, "text|json|dot", IN(TREE), \
+    "How to write the trees") \
+  X(PROTOCOL_FORMAT, format, "--format", CHOICE, "text|dot", IN(PROTOCOL), \
+    "How to write the state machine") \
+  X(WATCH, watch, "--watch", SWITCH, "", IN(CHECK), \
+    "Check again whenever a file changes") \
+  X(FUNCTION, function, "--fn", TEXT, "NAME", IN(TREE), \
+    "Only this function; MODULE.NAME if it is imported") \
+  X(SEED, seed, "--seed", NUMBER, "N", IN(RUN), \
+    "The seed that gives the schedule (default 0)") \
+  X(SEEDS, seeds, "--seeds", RANGE, "A..B", IN(RUN), \
+    "Try seeds A to B, and report the lowest that fails") \
+  X(JOBS, jobs, "--jobs", POSITIVE, "N", IN(RUN), \
+    "How many cores --seeds uses (default all)") \
+  X(SCHEDULER, scheduler, "--scheduler", CHOICE, "uniform|tape|pct", IN(RUN), \
+    "How the next thread is picked (default uniform)") \
+  X(REPLAY, replay, "--replay", TEXT, "SCHEDULE", IN(RUN), \
+    "Run a saved schedule") \
+  X(TRACE, trace, "--trace", SWITCH, "", IN_RUNS, \
+    "Show each step: thread, line, action, cells changed") \
+  X(OUTCOMES, outcomes, "--outcomes", SWITCH, "", IN(EXPLORE), \
+    "List the distinct outputs") \
+  X(MONITOR, monitor, "--monitor", CHOICE, "frame|full|off", IN_RUNS, \
+    "How much each step is checked (default frame)") \
+  X(UNCHECKED, unchecked, "--unchecked", SWITCH, "", IN_RUNS, \
+    "Go on when only proofs fail; the monitor tests them") \
+  X(SAVE_SCHEDULE, save_schedule, "--save-schedule", TEXT, "FILE", IN_RUNS, \
+    "Where to save the failing schedule") \
+  X(MAX_STEPS, max_steps, "--max-steps", POSITIVE, "N", IN_RUNS, \
+    "Stop without a verdict after this many steps") \
+  X(MAX_STATES, max_states, "--max-states", POSITIVE, "N", IN_RUNS, \
+    "Stop a search after this many states") \
+  X(ALLOW_FFI, allow_ffi, "--allow-ffi", SWITCH, "", IN_RUNS, \
+    "Let the program call C through `extern`") \
+  X(SOLVER_BUDGET, solver_budget, "--solver-budget", POSITIVE, "N", IN_PROOFS, \
+    "Z3's resource limit for one goal") \
+  X(DENY_TRUSTED, deny_trusted, "--deny-trusted", SWITCH, "", IN_VERDICTS, \
+    "Reject `assume`, `trusted action` and `extern`") \
+  X(DENY_WARNINGS, deny_warnings, "--deny-warnings", SWITCH, "", IN_VERDICTS, \
+    "Make warnings errors") \
+  X(STATS, stats, "--stats", SWITCH, "", IN_PROOFS, \
+    "Report how much work was done") \
+  X(COLOR, color, "--color", CHOICE, "auto|always|never", IN_ALL, \
+    "When to use colour; auto honours NO_COLOR") \
+  X(QUIET, quiet, "--quiet", SWITCH, "", IN_ALL, \
+    "Leave out summaries, notes and progress") \
+  X(HELP, help, "--help", SWITCH, "", IN_ALL, \
+    "Show this help") \
+  X(VERSION, version, "--version", SWITCH, "", IN_ALL, \
+    "Show the version")
 
 // clang-format on
 

@@ -14,7 +14,7 @@ static const char *why_no_protocol(const Pipeline *pipeline, const char *name) {
   FOR_EACH (declaration, VECTOR_LAST(pipeline->modules)->declarations)
     if (declaration->kind == DECLARATION_PROTOCOL)
       nearest_consider(&nearest, declaration->name);
-  const char *hint = nearest.best ? arena_format(pipeline->arena, "; did you mean `%s`?", nearest.best) : "";
+  const char *hint = nearest_hint(pipeline->arena, &nearest);
   return arena_format(pipeline->arena, "%s has no protocol `%s`%s", pipeline->shown, name, hint);
 }
 

@@ -30,7 +30,7 @@ void watch_distrust_since(Watch *watch, struct timespec since) {
   }
 }
 
-bool watch_has_changed(const Watch *watch) {
+static bool has_changed(const Watch *watch) {
   FOR_EACH (file, watch->files) {
     struct stat now = status_of(file.path);
     if (now.st_ino != file.status.st_ino || now.st_size != file.status.st_size ||
@@ -42,7 +42,7 @@ bool watch_has_changed(const Watch *watch) {
 
 void watch_wait(const Watch *watch) {
   static const struct timespec interval = {.tv_nsec = 100000000};
-  while (!watch_has_changed(watch))
+  while (!has_changed(watch))
     nanosleep(&interval, NULL);
   nanosleep(&interval, NULL);
 }

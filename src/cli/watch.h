@@ -18,10 +18,7 @@ typedef struct {
 // Notes the file as it is now. It need not exist.
 void watch_add(Watch *watch, const char *path);
 
-// Whether a file was written, replaced, made or removed since it was added.
-bool watch_has_changed(const Watch *watch);
-
-// Returns once a file has changed, and its editor has had a moment to finish.
+// Returns once a file has been written, replaced, made or removed, and its editor has had time to finish.
 void watch_wait(const Watch *watch);
 
 // Makes a file count as changed if it was written at or after `since`, when it may have been read half-way.

@@ -232,6 +232,10 @@ Test(run, an_edited_schedule_is_not_believed) {
   expect_ending(STEELC(scratch, "run", "--replay", scratch.folder, LOCK_ORDER), 2, "cannot read");
 }
 
+Test(run, a_program_and_its_schedule_cannot_both_be_standard_input) {
+  expect_ending(STEELC(scratch, "run", "--replay", "-", "-"), 2, "only once");
+}
+
 Test(run, saving_never_costs_a_file) {
   const char *text = read_whole_file(scratch.arena, LOCK_ORDER);
   const char *path = scratch_write(scratch, "test.stl", text);

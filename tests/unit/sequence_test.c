@@ -4,6 +4,10 @@
 #include <criterion/criterion.h>
 #include <stdlib.h>
 
+static Value append(Value sequence, Value element) {
+  return value_concat(sequence, value_sequence(&element, 1));
+}
+
 TestSuite(sequence, .init = collector_start);
 
 enum {
@@ -31,7 +35,7 @@ static Modelled derive(const Modelled *source, const Modelled *other) {
     memcpy(result.elements + source->length, other->elements, other->length * sizeof(int));
     result.length += other->length;
   } else if (operation < 4 || from == source->length) {
-    result.value = value_append(source->value, value_small(element));
+    result.value = append(source->value, value_small(element));
     result.elements[result.length++] = element;
   } else {
     result.value = sequence_update(source->value, from, value_small(element));
@@ -64,8 +68,8 @@ Test(sequence, a_trace_shares_its_start_with_every_extension) {
   Value trace = first;
   size_t copies = 0;
   for (int64_t message = 0; message < 1000000; message++) {
-    Value longer = value_append(trace, value_small(message));
-    copies += !sequences_share_start(longer, value_append(trace, value_small(message)));
+    Value longer = append(trace, value_small(message));
+    copies += !sequences_share_start(longer, append(trace, value_small(message)));
     trace = longer;
   }
   cr_assert_eq(copies, 0);
