@@ -79,14 +79,19 @@ static void solver_stuck(int signal_number) {
   leave_with("error[budget]: the solver ran far past its budget and could not be stopped\n", STATUS_REJECTED);
 }
 
+static _Noreturn void blame_foreign(const char *code, const char *function, const char *deed,
+                                    ExitStatus status) {
+  const char *const parts[] = {"error[", code, "]: the foreign function `", function, "` ", deed};
+  for (size_t index = 0; index < ARRAY_LENGTH(parts); index++)
+    write_error(parts[index]);
+  leave_with("\n", status);
+}
+
 static void crashed(int signal_number) {
   (void)signal_number;
   const char *function = foreign_running(run_in_hand.linker);
-  if (function) {
-    write_error("error[assertion]: the foreign function `");
-    write_error(function);
-    leave_with("` crashed\n", STATUS_RUN_FAILED);
-  }
+  if (function)
+    blame_foreign("assertion", function, "crashed", STATUS_RUN_FAILED);
   leave_with(
       run_in_hand.linker
           ? "error[internal]: steelc crashed; unless C code damaged its memory, this is a bug in steelc\n"
@@ -97,11 +102,8 @@ static void crashed(int signal_number) {
 // The status that C chose would pass for a verdict on all the schedules.
 static void refuse_foreign_exit(void) {
   const char *function = foreign_running(run_in_hand.linker);
-  if (!function || !run_in_hand.has_more_schedules)
-    return;
-  write_error("error[limit]: the foreign function `");
-  write_error(function);
-  leave_with("` ended the process, so there is no verdict\n", STATUS_NO_VERDICT);
+  if (function && run_in_hand.has_more_schedules)
+    blame_foreign("limit", function, "ended the process, so there is no verdict", STATUS_NO_VERDICT);
 }
 
 static void handle(int signal_number, void (*handler)(int)) {

@@ -120,11 +120,15 @@ Test(foreign, a_function_that_crashes_is_named_and_fails_the_run) {
   Ending endings[] = {STEELC(scratch, "run", "--allow-ffi", path),
                       STEELC(scratch, "explore", "--allow-ffi", path),
                       STEELC(scratch, "run", "--allow-ffi", "--seeds", "0..3", path)};
-  for (size_t index = 0; index < ARRAY_LENGTH(endings); index++)
-    expect_ending(endings[index], 3, "the foreign function `abort` crashed\n  repeat: ");
+  for (size_t index = 0; index < ARRAY_LENGTH(endings); index++) {
+    expect_ending(endings[index], 3, "error[assertion]: the foreign function `abort` crashed");
+    expect_ending(endings[index], 3, "\n  repeat: ");
+  }
 }
 
 Test(foreign, a_function_that_exits_ends_a_run_but_gives_no_verdict_on_other_schedules) {
+  // The run is cut off with its memory in use, and LeakSanitizer cannot see what only collected memory holds.
+  setenv("LSAN_OPTIONS", "detect_leaks=0", 1);
   const char *path = scratch_write(scratch, "test.stl",
                                    "extern \"libc.so.6\" action exit(status: i32); fn main() { exit(0); }");
   cr_expect_eq(STEELC(scratch, "run", "--allow-ffi", path).status, 0);
