@@ -33,27 +33,41 @@ static void evaluate_operand(Body *body, Expr *operand, Trie **evaluated) {
   *evaluated = trie_put(body->arena, *evaluated, pointer_key(operand), value);
 }
 
-// The type of a closure that is passed to a pure function may name the parameters before it.
-static void evaluate_closure_argument(Body *body, Expr *call, Expr *fit, Trie **evaluated) {
-  Callee actual = elaborate_closure_source(body, fit->operands.items[0]);
+// The type of a closure that is passed to a pure function may name the parameters before it, wherever their
+// arguments are written. So closures are fitted last, in the order of the parameters.
+static void fit_closure_arguments(Body *body, Expr *call, const Callee *closures, Trie **evaluated) {
   Scope scope = body->scope;
+  FOR_EACH (parameter, call->declaration->signature->parameters)
+    FOR_EACH (operand, call->operands) {
+      if (call->positions.items[operand_index] != parameter_index || is_stopped(body))
+        continue;
+      if (operand->kind == EXPR_FIT) {
+        Callee expected = callee_of_type(body, operand->type, scope.locals);
+        Term *fitted = fit_closure(body, &closures[operand_index], &expected, operand->span);
+        *evaluated = trie_put(body->arena, *evaluated, pointer_key(operand), fitted);
+      }
+      scope_bind(&scope, parameter, trie_get(*evaluated, pointer_key(operand)));
+    }
+}
+
+static void evaluate_arguments(Body *body, Expr *call, Trie **evaluated) {
+  Callee *closures = ARENA_ARRAY(body->arena, Callee, call->operands.count);
   FOR_EACH (operand, call->operands)
-    if (trie_get(*evaluated, pointer_key(operand)))
-      scope_bind(&scope, call->declaration->signature->parameters.items[call->positions.items[operand_index]],
-                 trie_get(*evaluated, pointer_key(operand)));
-  Callee expected = callee_of_type(body, fit->type, scope.locals);
-  *evaluated =
-      trie_put(body->arena, *evaluated, pointer_key(fit), fit_closure(body, &actual, &expected, fit->span));
+    if (operand->kind == EXPR_FIT && !is_stopped(body))
+      closures[operand_index] = elaborate_closure_source(body, operand->operands.items[0]);
+    else
+      evaluate_operand(body, operand, evaluated);
+  fit_closure_arguments(body, call, closures, evaluated);
 }
 
 static Term *elaborate_strict(Body *body, Expr *expr) {
   Trie *evaluated = NULL;
   if (expr->kind == EXPR_CALL_VALUE)
     evaluate_operand(body, expr->callee, &evaluated);
-  FOR_EACH (operand, expr->operands)
-    if (expr->kind == EXPR_CALL_GLOBAL && operand->kind == EXPR_FIT && !is_stopped(body))
-      evaluate_closure_argument(body, expr, operand, &evaluated);
-    else
+  if (expr->kind == EXPR_CALL_GLOBAL)
+    evaluate_arguments(body, expr, &evaluated);
+  else
+    FOR_EACH (operand, expr->operands)
       evaluate_operand(body, operand, &evaluated);
   if (is_stopped(body))
     return no_value(body, expr);
