@@ -333,6 +333,11 @@ static void forbid_binders(Place *place) {
   place->is_tested = place->mode == MODE_ASSERTION;
 }
 
+static bool applies_predicate(const Place *place, const Expr *expr) {
+  return place->mode == MODE_ASSERTION && kind_of(expr->type) == SOURCE_SLPROP &&
+         (expr->kind == EXPR_CALL_GLOBAL || expr->kind == EXPR_CALL_BUILTIN);
+}
+
 // Sets the place of an operand, starting from that of the expression.
 static void enter_operand(Placement *placement, const Expr *expr, size_t index) {
   Place *place = &placement->place;
@@ -349,6 +354,9 @@ static void enter_operand(Placement *placement, const Expr *expr, size_t index) 
     confine(placement, "a parallel branch");
   } else if (expr->kind == EXPR_DO) {
     confine_jumps(placement, "a `do` block");
+  } else if (applies_predicate(place, expr)) {
+    // Positivity allows anything inside `inv`, so nothing may be carried out of it.
+    confine(placement, "an argument of a predicate");
   }
 }
 

@@ -264,18 +264,26 @@ static bool check_uniform(Checker *checker, Summaries cycle, DeclarationKind kin
   return member != NULL;
 }
 
+// The laws are proved with the contracts of all that the members mention, even in a `with` clause, since the
+// solver looks into protocols. So nothing there may have been proved from the laws.
+static void check_instance(Checker *checker) {
+  const Declaration *instance = checker->current->declaration;
+  if (instance->kind != DECLARATION_PCM || !instance->is_recursive)
+    return;
+  Diagnostic *error = REJECT(checker, CODE_TERMINATION, instance->name_span,
+                             "the PCM `%s` is defined by something that assumes its laws", instance->name);
+  if (!checker->current->cycle)
+    diagnostic_remark(error, "note", "it mentions a protocol whose `with` clause leads back to it");
+}
+
 void check_termination(Checker *checker) {
+  check_instance(checker);
   if (!checker->current->cycle || checker->current->cycle->items[0] != checker->current)
     return;
   Summaries cycle = *checker->current->cycle;
-  Summary *instance = member_of_kind(cycle, DECLARATION_PCM, true);
-  if (instance) {
-    checker->current = instance;
-    REJECT(checker, CODE_TERMINATION, instance->declaration->name_span,
-           "the PCM `%s` is defined by something that assumes its laws", instance->declaration->name);
-  } else if (!check_uniform(checker, cycle, DECLARATION_PROTOCOL, "protocol") &&
-             !check_uniform(checker, cycle, DECLARATION_PREDICATE, "predicate") &&
-             !reject_atomic_cycle(checker, cycle)) {
+  if (!member_of_kind(cycle, DECLARATION_PCM, true) &&
+      !check_uniform(checker, cycle, DECLARATION_PROTOCOL, "protocol") &&
+      !check_uniform(checker, cycle, DECLARATION_PREDICATE, "predicate") &&
+      !reject_atomic_cycle(checker, cycle))
     check_functions(checker, cycle);
-  }
 }
