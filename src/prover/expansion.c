@@ -11,9 +11,10 @@ typedef struct {
   bool is_endless;
 } Expansion;
 
+// A `&&` stays whole, but absorbing looks inside both of its sides for facts.
 static bool is_taken_apart(Term *assertion) {
   return assertion->kind == TERM_STAR || assertion->kind == TERM_EXISTS || assertion->kind == TERM_IF ||
-         assertion->kind == TERM_DISJUNCTION;
+         assertion->kind == TERM_DISJUNCTION || assertion->kind == TERM_CONJUNCTION;
 }
 
 static const Expansion *expansion_of(Prover *prover, const Function *predicate);
