@@ -73,7 +73,9 @@ bool prover_prove_hastily(Prover *prover, Goal goal, Proof *proof) {
 
 bool prover_prove(Prover *prover, Goal goal, Proof *proof) {
   // Most questions that a search asks have the answer no, and Z3 is slow to give that.
-  if (prover_prove_hastily(prover, goal, proof) || try_goal(prover, goal, proof))
+  if (prover_prove_hastily(prover, goal, proof))
+    return true;
+  if (prover->failure.kind != FAILURE_LIMIT && try_goal(prover, goal, proof))
     return true;
   Failure failure = prover->failure;
   Checkpoint before = prover_checkpoint(prover);
