@@ -4,7 +4,7 @@
 #include "prover/build.h"
 
 enum {
-  FUEL_FOR_A_GOAL = 400000,
+  FUEL_FOR_A_GOAL = 100000,
 
   MOST_HOISTING_ROUNDS = 5,
   MOST_SHARING_ROUNDS = 16,

@@ -1,5 +1,6 @@
 // How steelc ends when its surroundings give out or its input is extreme, and what it shows on a terminal.
 #define _GNU_SOURCE
+#include "base/text.h"
 #include "support/command.h"
 #include "support/fixture.h"
 
@@ -103,6 +104,24 @@ Test(process, input_past_the_limits_is_refused_in_little_memory) {
   expect_ending(check_capped(function_with("n", " + n", 100000, ""), 256), 1, "error[limit]: this is nested");
   expect_ending(check_capped(function_with("", "        ", 2000000, "n"), 256), 1,
                 "error[limit]: this file is larger");
+}
+
+Test(process, a_predicate_that_doubles_is_refused_in_little_memory) {
+  Text text = {.arena = scratch.arena};
+  text_append(&text, "pred p0(r: ref<int>) = r |->[_] _;\n");
+  for (int level = 1; level <= 40; level++)
+    text_format(&text, "pred p%d(r: ref<int>) = p%d(r) ** p%d(r);\n", level, level - 1, level - 1);
+  text_append(&text, "fn f(r: ref<int>) requires r |-> 1 ensures p40(r) {}");
+  expect_ending(check_capped(text_string(&text), 1024), 1, "error[limit]: this exit from `f` needs");
+}
+
+Test(process, a_type_that_doubles_is_refused_in_little_memory) {
+  Text text = {.arena = scratch.arena};
+  text_append(&text, "type t0 = int;\n");
+  for (int level = 1; level <= 40; level++)
+    text_format(&text, "type t%d = (t%d, t%d);\n", level, level - 1, level - 1);
+  text_append(&text, "fn f(x: t40): bool { x == x }");
+  expect_ending(check_capped(text_string(&text), 256), 1, "error[limit]");
 }
 
 Test(process, long_programs_within_the_limits_pass) {
