@@ -289,6 +289,33 @@ static Term *one_of_several(Prover *prover, Query query, Candidates candidates) 
   return NULL;
 }
 
+// A reason for two subjects to be equal: that they are selected from the same place by equal indices.
+static Term *same_selection(Prover *prover, Term *wanted, Term *held) {
+  bool is_selection = wanted->kind == TERM_INDEX || wanted->kind == TERM_FIELD || wanted->kind == TERM_APPLY;
+  if (!is_selection || !have_same_head(wanted, held) || wanted == held)
+    return term_equal(prover->logic, wanted, held);
+  Term *same = truth(prover);
+  FOR_EACH (operand, wanted->operands)
+    same = term_and(prover->logic, same, same_selection(prover, operand, term_operand(held, operand_index)));
+  return same;
+}
+
+// For all that is known, `locks[0]` and `locks[1]` are one lock. So which of them `locks[i]` is goes by `i`.
+static Term *one_by_index(Prover *prover, Query query, Candidates candidates) {
+  if (!has_plain_subject(query.atom))
+    return NULL;
+  Term *subject = term_operand(query.atom, 0);
+  Candidates selected = {0};
+  FOR_EACH (candidate, candidates) {
+    Term *held = term_operand(candidate.owned->holding->assertion, 0);
+    Term *same = same_selection(prover, subject, held);
+    if (same != term_equal(prover->logic, subject, held))
+      VECTOR_PUSH(prover->arena, selected,
+                  ((Candidate){candidate.owned, term_and(prover->logic, same, candidate.match)}));
+  }
+  return one_of_several(prover, query, selected);
+}
+
 // A predicate whose body owns nothing, or starts with a cell that is in plain sight, is there to be folded.
 static bool evidently_folds(Prover *prover, Query query) {
   if (!is_foldable(prover, query.atom))
@@ -379,6 +406,8 @@ static Location find_with_solver(Prover *prover, Query query) {
   FOR_EACH (candidate, candidates)
     if (!condition)
       condition = conditional_subject(prover, candidate.owned->holding->assertion, query.guard);
+  if (!condition)
+    condition = one_by_index(prover, query, candidates);
   if (!condition)
     condition = one_of_several(prover, query, candidates);
   if (condition && candidates.count > 0)
