@@ -113,6 +113,8 @@ def running(bench: Bench) -> None:
     calls = HERE / "calls.stl"
     in_lua: Command = ["lua5.4", HERE / "calls.lua"]
     lua, off, frame = compare([in_lua, bench.run(calls, "off"), bench.run(calls)], 7, HERE)
+    sieve = HERE / "sieve.stl"
+    sieve_off, sieve_frame = compare([bench.run(sieve, "off"), bench.run(sieve)], 3, HERE)
     rounds = (1_000_000, 9_000_000)
     few_cells = marginal_nanoseconds(bench, lambda count: generated.live_cells(1000, count), rounds)
     many_cells = marginal_nanoseconds(bench, lambda count: generated.live_cells(1_000_000, count), rounds)
@@ -125,6 +127,7 @@ def running(bench: Bench) -> None:
     rows = [
         comparison("`--monitor off` against Lua 5.4", off.seconds * 1000, lua.seconds * 1000, "ms", 2),
         comparison("The default monitor against `off`", frame.seconds * 1000, off.seconds * 1000, "ms", 5),
+        comparison("The same on a sieve", sieve_frame.seconds * 1000, sieve_off.seconds * 1000, "ms", 5),
         comparison("A step with 1,000,000 cells against 1,000", many_cells, few_cells, "ns", 1.25),
         comparison("A step with 10,000 threads against 10", many_threads, few_threads, "ns", 1.25),
         comparison("A step of a channel's millionth messages against its first", late, early, "ns", 1.25),
