@@ -24,6 +24,17 @@ void bind_pattern(Body *body, Statement *let, Term *value) {
             (Need){.span = let->pattern->span, .subject = "this `let`", .property = "its pattern to match"});
 }
 
+// Only here is the contract in a `let`'s type written, so here it has to be shown to make sense.
+static void need_annotation_defined(Body *body, const Statement *let) {
+  if (!let->annotation || let->annotation->kind != TYPE_SYNTAX_CLOSURE || is_stopped(body))
+    return;
+  Obligations obligations = {0};
+  Scope scope = body->scope;
+  scope.obligations = &obligations;
+  lower_contract(&scope, let->annotation->signature);
+  need_obligations(body, obligations, NULL);
+}
+
 static void elaborate_let(Body *body, Statement *let) {
   bool is_closure = source_type_resolve(let->value->type)->kind == SOURCE_CLOSURE;
   if (!is_closure || let->is_mutable || let->pattern->kind != PATTERN_VARIABLE) {
@@ -50,6 +61,7 @@ static void elaborate_by_kind(Body *body, Statement *statement) {
   switch (statement->kind) {
   case STATEMENT_LET:
     elaborate_let(body, statement);
+    need_annotation_defined(body, statement);
     break;
   case STATEMENT_EXPR:
     elaborate_expr(body, statement->value, NULL);

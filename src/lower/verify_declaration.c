@@ -25,6 +25,7 @@ static void collect_function_obligations(Context *context, const Declaration *de
   FOR_EACH (clause, signature->clauses)
     if (clause.kind != CLAUSE_ENSURES && clause.kind != CLAUSE_DECREASES)
       know(context, lower_condition(context, clause.expr));
+  collect_closure_obligations(context, signature->parameters);
   // Without a measure no recursive call can be proved to terminate, so the measure cannot depend on one.
   context->measure = NULL;
   FOR_EACH (clause, signature->clauses)

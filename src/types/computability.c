@@ -191,12 +191,35 @@ static bool is_silent_lemma(const Signature *signature) {
   return has_pure_contract(signature) && is_unit_type(signature->result->type);
 }
 
+typedef struct {
+  Walker walker;
+  Span inside;
+  bool is_found;
+} EscapeSearch;
+
+static void seek_escape(Walker *walker, Statement *statement) {
+  EscapeSearch *search = (EscapeSearch *)walker;
+  bool leaves =
+      statement->kind == STATEMENT_RETURN ||
+      (statement->kind == STATEMENT_ASSIGN && statement->target->local->span.start < search->inside.start);
+  search->is_found |= leaves && statement->value && kind_of(statement->value->type) != SOURCE_SLPROP;
+  walk_statement_parts(walker, statement);
+}
+
+// In pure code, a block that makes an assertion can also assign or return a value, which has to be computed.
+static bool is_only_assertion(Checker *checker, Expr *expr) {
+  if (kind_of(expr->type) != SOURCE_SLPROP || expr->has_effects)
+    return false;
+  EscapeSearch search = {.walker = {.checker = checker, .statement = seek_escape}, .inside = expr->span};
+  walk_expr(&search.walker, expr);
+  return !search.is_found;
+}
+
 static void compute_expr(Walker *walker, Expr *expr) {
   Computation *computation = (Computation *)walker;
   Checker *checker = walker->checker;
   bool is_builtin = expr->kind == EXPR_CALL_BUILTIN;
-  if ((kind_of(expr->type) == SOURCE_SLPROP && !expr->has_effects) ||
-      (expr->kind == EXPR_CLOSURE && is_silent_lemma(expr->signature)))
+  if (is_only_assertion(checker, expr) || (expr->kind == EXPR_CLOSURE && is_silent_lemma(expr->signature)))
     return;
   if (is_builtin && (expr->builtin == BUILTIN_WITNESS || expr->builtin == BUILTIN_RECALL) &&
       !operand_of(expr, 1)->has_effects) {
