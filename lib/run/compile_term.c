@@ -206,7 +206,12 @@ static Operand compile_shared(Compiler *compiler, Term *term, Mode mode) {
       compile_subroutine(compiler, term, mode, entry);
     emit_instruction(compiler, OP_FORCE, entry->link, entry->home, NO_OPERAND)->label = entry->subroutine;
   }
-  return make_available(compiler, entry, entry->home);
+  if (entry->home >= compiler->first_of_thread)
+    return make_available(compiler, entry, entry->home);
+  // A thread hands only its own slots back to its parent, which may go on to use this value.
+  Operand own = slot_for(compiler, mode);
+  emit_move(compiler, own, entry->home);
+  return make_available(compiler, entry, own);
 }
 
 static Operand compile_within_budget(Compiler *compiler, Term *term, Mode mode) {

@@ -272,7 +272,10 @@ static Operand compile_thread(Place place, Enclosure *par, Region *branch, Label
   par->branch = branch;
   par->selector = new_slot(compiler, SLOT_CONCRETE);
   emit_label(compiler, start);
+  Operand first_of_parent = compiler->first_of_thread;
+  compiler->first_of_thread = branch->first;
   compile_stretch(inside(place, par), par->node->children.items[branch->position]->children.items[0]);
+  compiler->first_of_thread = first_of_parent;
   emit_exit(compiler, branch);
   close_region(compiler, branch);
   return par->selector;

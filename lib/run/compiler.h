@@ -47,6 +47,7 @@ typedef struct Compiler {
   Map holdings;
   Map terms[MODE_COUNT];
   Stretch *stretch;
+  Operand first_of_thread; // The first slot of the innermost branch of a Par.
   bool is_in_budget;
   bool is_in_side; // Of an `assert` or a conjunction, where nothing really changes hands.
 } Compiler;
