@@ -157,7 +157,8 @@ static bool write_another_value(Vandal *vandal, Ctree *node) {
 }
 
 static bool overlap_footprints(Vandal *vandal, Ctree *node) {
-  if (node->kind != CTREE_PAR || !has_linear_input(node->children.items[0]->inputs))
+  if (node->kind != CTREE_PAR || node->children.count < 2 ||
+      !has_linear_input(node->children.items[0]->inputs))
     return false;
   Holding *stolen = node->children.items[0]->inputs.items[0];
   UNSHARE(vandal, node->children);
