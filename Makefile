@@ -101,7 +101,7 @@ $(GENERATED)/standard_modules.c $(GENERATED)/explanations.c: scripts/embed.sh
 # ---- Tests and checks
 
 .PHONY: test $(TEST_RUNS) test-programs golden test-sanitized test-install lint
-.PHONY: fuzz fuzz-properties fuzz-inputs
+.PHONY: fuzz fuzz-properties fuzz-evaluation fuzz-inputs
 
 $(BUILD)/tests/%_test: $(BUILD)/tests/%_test.o $(BUILD)/libsupport.a $(ARCHIVES)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES) -lcriterion
@@ -167,11 +167,15 @@ FUZZ_SEED ?= $(shell date +%s)000
 $(PROPERTIES): $(BUILD)/tests/fuzz/main.o $(PROPERTY_ARCHIVES)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES)
 
-fuzz: fuzz-properties fuzz-inputs
+fuzz: fuzz-properties fuzz-evaluation fuzz-inputs
 
 fuzz-properties: all $(PROPERTIES)
 	@status=0; for source in generated mutated terms; do \
 	  $(PROPERTIES) timed $$source $(FUZZ_SEED) $(FUZZ_SECONDS) || status=1; done; exit $$status
+
+fuzz-evaluation: all
+	@sh scripts/deps.sh python3
+	@python3 -B tests/fuzz/evaluation.py $(BUILD)/steelc $(FUZZ_SEED) --seconds $(FUZZ_SECONDS)
 
 # New inputs, and any that fail, are kept beside each fuzzer. The programs are only read.
 fuzz-inputs:
