@@ -30,13 +30,16 @@ static void record_use(Par *par, Thread *thread, Use use) {
 
 static void record_logs(Par *par, const Checkpoint *start, Thread *thread) {
   Body *body = par->body;
-  const Prover *prover = &body->prover;
+  Prover *prover = &body->prover;
   for (size_t index = start->uses; index < prover->uses.count; index++)
     record_use(par, thread, prover->uses.items[index]);
   for (size_t index = start->demands; index < prover->demands.count; index++)
     VECTOR_PUSH(body->arena, thread->demands, prover->demands.items[index]);
   for (size_t index = start->unfolded; index < prover->unfolded.count; index++)
     VECTOR_PUSH(body->arena, thread->unfolded, prover->unfolded.items[index]);
+  for (size_t index = start->opened; index < prover->opened.count; index++)
+    VECTOR_PUSH(body->arena, thread->opened, prover->opened.items[index]);
+  prover->opened.count = start->opened;
 }
 
 // Elaborates an operand that may take anything in `offered`; its footprint is what it did take.
@@ -234,6 +237,8 @@ Term *elaborate_par(Body *body, Expr *expr) {
     VECTOR_PUSH(body->arena, values, thread->value);
     FOR_EACH (holding, thread->frame->inputs)
       VECTOR_PUSH(body->arena, footprint, holding);
+    FOR_EACH (predicate, thread->opened)
+      VECTOR_PUSH(body->arena, body->prover.opened, predicate);
     FOR_EACH (diagnostic, thread->diagnostics.list)
       VECTOR_PUSH(body->diagnostics->arena, body->diagnostics->list, diagnostic);
   }

@@ -11,6 +11,7 @@ typedef struct {
   Map touched; // From the id of a holding that it used, to the case in which it needed that.
   VECTOR(Demand) demands;
   Holdings unfolded;
+  Terms opened; // Kept from its siblings, for whom its variables do not exist.
   Diagnostics diagnostics;
 } Thread;
 

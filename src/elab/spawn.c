@@ -68,6 +68,7 @@ Term *elaborate_spawn(Body *body, Expr *block, size_t position) {
   context_enter_frame(&body->kernel, context_of(body), footprint, &parent.context);
   Ctree *outer = begin_child(
       body, add_thread(body, par, context_linear(body->arena, context_of(body)), spawn->value->span));
+  size_t opened = body->prover.opened.count;
   perform_call(body, &callee, call, NULL);
   call_library(body, spawn, "finish", thread);
   drop_rest(body, NULL, spawn->value->span, "the end of this thread");
@@ -75,6 +76,7 @@ Term *elaborate_spawn(Body *body, Expr *block, size_t position) {
   enclosure.region.thread = *context_of(body);
 
   body->prover.path = parent;
+  body->prover.opened.count = opened;
   Ctree *rest = add_thread(body, par, context_linear(body->arena, context_of(body)), block->span);
   VECTOR_PUSH(body->arena, body->open_frames, rest);
   outer = begin_region(body, rest, &enclosure);

@@ -24,8 +24,8 @@ bool is_borrowed(const Prover *prover, const Holding *holding) {
 }
 
 Checkpoint prover_checkpoint(const Prover *prover) {
-  return (Checkpoint){prover->path, prover->steps.count, prover->uses.count, prover->demands.count,
-                      prover->unfolded.count};
+  return (Checkpoint){prover->path,          prover->steps.count,    prover->uses.count,
+                      prover->demands.count, prover->unfolded.count, prover->opened.count};
 }
 
 void prover_rollback(Prover *prover, const Checkpoint *checkpoint) {
@@ -33,6 +33,7 @@ void prover_rollback(Prover *prover, const Checkpoint *checkpoint) {
   prover->steps.count = checkpoint->steps;
   prover->uses.count = checkpoint->uses;
   prover->demands.count = checkpoint->demands;
+  prover->opened.count = checkpoint->opened;
   prover->unfolded.count = checkpoint->unfolded;
 }
 

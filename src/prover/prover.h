@@ -125,6 +125,7 @@ typedef struct {
   size_t uses;
   size_t demands;
   size_t unfolded;
+  size_t opened;
 } Checkpoint;
 
 // A checkpoint is good until the next `prover_flush`, unless there were no steps when it was taken.
