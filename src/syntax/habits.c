@@ -34,6 +34,7 @@ static const Habit habits[] = {
     {TOKEN_OPEN_BRACKET, TOKEN_RANGE, ANY, "a slice has both bounds, as in `s[0..j]`"},
     {ANY, TOKEN_ASSIGN, TOKEN_EQUAL, "equality is `==`"},
     {ANY, TOKEN_STORE, TOKEN_ASSIGN, "a definition uses `=`; `:=` writes to a reference"},
+    {ANY, TOKEN_STORE, TOKEN_COMMA, "a write is a statement, so here it needs a block: `{ r := value; }`"},
     {TOKEN_NAME, TOKEN_SUCH_THAT, TOKEN_DOT, "a module's names follow a dot, and constructors stand alone"},
     {ANY, TOKEN_SEMICOLON, TOKEN_INVARIANT, "a loop's clauses are not followed by `;`"},
     {ANY, TOKEN_SEMICOLON, TOKEN_REQUIRES,

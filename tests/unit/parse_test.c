@@ -139,6 +139,7 @@ Test(parse, a_mistake_gets_one_message_that_leads_to_the_repair) {
       {"fn f() { requires a }", "before the `{`"},
       {"pred p() = r |->[0.5] 1;", "`1/2`"},
       {"lemma f() {}", "`ghost fn`"},
+      {"fn f(r: ref<int>) { par(r := 1, ()); }", "`{ r := value; }`"},
       {"import \"a\\u{0}b\";", "cannot contain"},
   };
   for (size_t i = 0; i < ARRAY_LENGTH(cases); i++) {
