@@ -204,7 +204,11 @@ static Outcome find_part(Matcher *matcher, const Task *task, Value address) {
   Value rest;
   if (!stock->is_held && !matcher->supply.is_heap)
     return lacks(matcher, task, cell);
-  if (!matcher_evaluate(matcher, phrase_operand(task->phrase, 2), &part)) {
+  Phrase wanted = phrase_operand(task->phrase, 2);
+  if (!matcher_evaluate(matcher, wanted, &part)) {
+    // No equation can be solved through a function, so nothing would confirm the guess.
+    if (wanted.term && wanted.term->kind == TERM_CALL)
+      return give_up(matcher, task);
     part = stock->left;
     require_contents(matcher, task, cell, part);
   }
