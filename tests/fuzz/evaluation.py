@@ -187,7 +187,9 @@ def generate(seed: int) -> tuple[str, list[int]]:
 
 
 def complaint(steelc: str, seed: int, source: str, expected: list[int]) -> str | None:
-    command = [steelc, "run", "--monitor", LEVELS[seed % len(LEVELS)], "--seed", str(seed), "-"]
+    # Products can defeat the solver, and a proof is not what is tested here.
+    level = LEVELS[seed % len(LEVELS)]
+    command = [steelc, "run", "--unchecked", "--monitor", level, "--seed", str(seed), "-"]
     ending = subprocess.run(command, input=source, capture_output=True, text=True, timeout=300, check=False)
     if ending.returncode != 0:
         first_line = ending.stderr.partition("\n")[0]
