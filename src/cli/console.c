@@ -48,6 +48,14 @@ void output_write(const char *bytes, size_t length) {
     abandon_output();
 }
 
+// An interruption takes the same lock before it flushes, so it cannot come between a line and its end.
+void output_line(const char *bytes, size_t length) {
+  flockfile(stdout);
+  output_write(bytes, length);
+  output_write("\n", 1);
+  funlockfile(stdout);
+}
+
 void output_flush(void) {
   if (fflush(stdout) != 0 || ferror(stdout))
     abandon_output();

@@ -28,6 +28,7 @@ Console console_create(const Options *options);
 
 // Buffered standard output. If it cannot be written these exit: silently when its reader has gone.
 void output_write(const char *bytes, size_t length);
+void output_line(const char *bytes, size_t length);
 void output_flush(void);
 
 // Discards all that is written to standard output, by foreign functions too, until the result is restored.

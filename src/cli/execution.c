@@ -76,8 +76,7 @@ RunOptions execution_run_options(Execution *execution) {
 static void show_line(void *context, const char *line, size_t length) {
   Execution *execution = context;
   console_erase_progress(execution->console);
-  output_write(line, length);
-  output_write("\n", 1);
+  output_line(line, length);
   // A foreign function may write to the same file, or never return.
   if (execution->executable.linker)
     output_flush();

@@ -35,10 +35,8 @@ static const char *conclusion(SearchVerdict verdict) {
 }
 
 static void summarise(const Execution *execution, const SearchResult *result, const Stepper *stepper) {
-  FOR_EACH (outcome, result->outcomes) {
-    output_write(outcome.bytes, outcome.length);
-    output_write("\n", 1);
-  }
+  FOR_EACH (outcome, result->outcomes)
+    output_line(outcome.bytes, outcome.length);
   if (execution->options->stats) {
     console_line(execution->console, "transitions: %" PRIu64, result->transitions);
     console_line(execution->console, "reduction by ownership: %s",
