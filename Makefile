@@ -120,8 +120,9 @@ test:
 	@$(MAKE) -s -k --output-sync $(SUBMAKE_FLAGS) $(TEST_RUNS)
 	@echo "All tests passed."
 
-# The search for leaks doubles the cost of a process, and this test starts thousands. The others search.
-$(BUILD)/tests/programs/programs_test.run: export LSAN_OPTIONS = detect_leaks=0
+# The search for leaks doubles the cost of a process, so the tests that start the most go without it.
+$(BUILD)/tests/programs/programs_test.run $(BUILD)/tests/docs/examples_test.run: \
+  export LSAN_OPTIONS = detect_leaks=0
 
 $(TEST_RUNS): %.run: % $(BUILD)/steelc
 	@echo $*

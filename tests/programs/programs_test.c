@@ -147,14 +147,23 @@ static void try_mutant(const Trial *trial, size_t declared_at, size_t target) {
   expect(trial, what, STEELC(trial->scratch, "check", path), expectation);
 }
 
+// Under the sanitizers a process costs several times as much, so CI has them try only one mutant in so many.
+static size_t mutant_stride(void) {
+  const char *setting = getenv("MUTANT_STRIDE");
+  long stride = setting ? strtol(setting, NULL, 10) : 1;
+  cr_assert_geq(stride, 1, "MUTANT_STRIDE has to be a positive number");
+  return (size_t)stride;
+}
+
 static void try_mutants(const Trial *trial) {
   link_neighbours(trial);
   size_t target = 0;
+  size_t stride = mutant_stride();
   FOR_EACH (line, trial->lines) {
-    if (strncmp(line + strspn(line, " \t"), "//~", strlen("//~")) == 0)
-      try_mutant(trial, line_index, target);
-    else
+    if (strncmp(line + strspn(line, " \t"), "//~", strlen("//~")) != 0)
       target = line_index;
+    else if (line_index % stride == 0)
+      try_mutant(trial, line_index, target);
   }
 }
 
