@@ -67,12 +67,8 @@ static Refusal judge(const Body *body) {
   return kernel_validate(body->logic, body->elaborator->solver, body->result->procedure, NULL);
 }
 
-static Body *try_with_revisions(Elaborator *elaborator, Declaration *declaration, Elaborated *result,
-                                Hindsight *hindsight, Trie *revisions) {
-  *hindsight = (Hindsight){.revisions = revisions,
-                           .variables = {.made = hindsight->variables.made},
-                           .is_final = hindsight->is_final};
-  return try_body(elaborator, declaration, result, hindsight);
+static void start_over(Hindsight *hindsight, Trie *revisions) {
+  *hindsight = (Hindsight){.revisions = revisions, .variables = {.made = hindsight->variables.made}};
 }
 
 // If every try fails, the one to report is that which got furthest. The last has doubted every choice, and
@@ -85,7 +81,8 @@ static Body *try_with_hindsight(Elaborator *elaborator, Declaration *declaration
   Trie *revisions = NULL;
   do {
     revisions = hindsight->revisions;
-    body = try_with_revisions(elaborator, declaration, result, hindsight, revisions);
+    start_over(hindsight, revisions);
+    body = try_body(elaborator, declaration, result, hindsight);
     if (body->failed_at > furthest) {
       furthest = body->failed_at;
       best = revisions;
@@ -93,8 +90,9 @@ static Body *try_with_hindsight(Elaborator *elaborator, Declaration *declaration
   } while (hindsight->has_changed && !body->is_abandoned);
   if (!body->has_failed || body->is_abandoned || revisions == best)
     return body;
+  start_over(hindsight, best);
   hindsight->is_final = true;
-  return try_with_revisions(elaborator, declaration, result, hindsight, best);
+  return try_body(elaborator, declaration, result, hindsight);
 }
 
 static void elaborate_body(Elaborator *elaborator, Declaration *declaration, Elaborated *result) {

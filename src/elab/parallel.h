@@ -26,7 +26,7 @@ typedef struct {
   uint32_t first_inner_variable;
 } Par;
 
-// The weakest part of a condition that still makes sense before the fork.
+// The condition without those conjuncts that make no sense before the fork.
 Term *case_at_fork(const Par *par, Term *condition);
 
 size_t user_count(const Par *par, const Holding *holding);

@@ -70,7 +70,7 @@ Holding *prover_new_holding(Prover *prover) {
   return holding;
 }
 
-void prover_note_use(Prover *prover, Holding *holding, Term *guard) {
+static void note_use(Prover *prover, Holding *holding, Term *guard) {
   if (!holding || holding->is_persistent)
     return;
   if (prover->branch_condition)
@@ -137,8 +137,7 @@ void emit(Prover *prover, Step *step) {
   apply_step(prover->kernel, &prover->path.context, step);
   VECTOR_PUSH(prover->arena, prover->steps, step);
   FOR_EACH (input, step->inputs) {
-    prover_note_use(prover, input,
-                    step->kind == STEP_DROP ? term_boolean(prover->logic, false) : step->guard);
+    note_use(prover, input, step->kind == STEP_DROP ? term_boolean(prover->logic, false) : step->guard);
     Owned *rest = leaves_inputs(step->kind) ? NULL : find_owned(prover, input);
     if (rest && !input->is_persistent && is_impossible(prover, rest->guard, EFFORT_QUICK))
       prover_drop(prover, input);
@@ -159,16 +158,20 @@ Holding *rewrite(Prover *prover, Term *guard, Holding *from, Term *to) {
   return introduce(prover, new_step(prover, STEP_REWRITE, guard, HOLDINGS(from), 1), to);
 }
 
+// The same assertion as a new holding, in the case `guard`.
+static Holding *restate(Prover *prover, Term *guard, Holding *holding) {
+  return introduce(prover, new_step(prover, STEP_REWRITE, guard, HOLDINGS(holding), 1), holding->assertion);
+}
+
 Holding *reserve(Prover *prover, Term *guard, Holding *holding) {
   Owned *owned = find_owned(prover, holding);
   if (!owned || holding->is_persistent)
     return holding;
   // What is held in other cases too stays available in those.
   if (!term_is_true(guard) && owned->guard != guard)
-    holding =
-        introduce(prover, new_step(prover, STEP_REWRITE, guard, HOLDINGS(holding), 1), holding->assertion);
+    holding = restate(prover, guard, holding);
   prover->path.reserved = trie_put(prover->arena, prover->path.reserved, holding->id, holding);
-  prover_note_use(prover, holding, guard);
+  note_use(prover, holding, guard);
   return holding;
 }
 
@@ -176,8 +179,7 @@ Holding *widen_guard(Prover *prover, Holding *holding, Term *guard) {
   Owned *owned = find_owned(prover, holding);
   if (!owned || owned->guard == guard || !prover_asks(prover, guard, owned->guard, EFFORT_QUICK))
     return holding;
-  Holding *widened =
-      introduce(prover, new_step(prover, STEP_REWRITE, guard, HOLDINGS(holding), 1), holding->assertion);
+  Holding *widened = restate(prover, guard, holding);
   widened->span = holding->span;
   prover_drop(prover, holding);
   return widened;
@@ -230,8 +232,7 @@ Holding *prover_assume(Prover *prover, Term *assertion) {
 
 Holding *prover_split_case(Prover *prover, Holding *holding, Term *guard) {
   guard = term_and(prover->logic, find_owned(prover, holding)->guard, guard);
-  Holding *part =
-      introduce(prover, new_step(prover, STEP_REWRITE, guard, HOLDINGS(holding), 1), holding->assertion);
+  Holding *part = restate(prover, guard, holding);
   part->span = holding->span;
   return part;
 }

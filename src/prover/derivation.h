@@ -46,6 +46,10 @@ static inline Owned *find_owned(const Prover *prover, const Holding *holding) {
   return context_find(&prover->path.context, holding);
 }
 
+static inline bool is_higher_order(Type *type) {
+  return type->kind == TYPE_SLPROP || type->kind == TYPE_FUNCTION;
+}
+
 static inline Term *address_of(Term *cell) {
   return term_operand(cell, 0);
 }

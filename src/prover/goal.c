@@ -194,8 +194,7 @@ static Holding *attempt_dynamically(Prover *prover, Term *assertion) {
 // the failed search found will do, unless they rest on steps that have been undone.
 static Term *usable_witness(const Failure *failure, Goal goal, size_t position, Arena *arena) {
   const Variable *variable = goal.variables.items[position];
-  if (failure->witnesses.count != goal.variables.count ||
-      (variable->type->kind != TYPE_SLPROP && variable->type->kind != TYPE_FUNCTION))
+  if (failure->witnesses.count != goal.variables.count || !is_higher_order(variable->type))
     return NULL;
   Term *witness = failure->witnesses.items[position];
   Variables mentioned = term_variables(arena, witness);

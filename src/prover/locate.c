@@ -92,8 +92,7 @@ static Candidates candidates_among(Prover *prover, Query query, OwnedList list) 
 // Assertions and functions can match without being the same term.
 static bool has_plain_subject(Term *atom) {
   Term *subject = atom->operands.count > 0 ? term_operand(atom, 0) : NULL;
-  return subject && !subject->has_unknowns && subject->type->kind != TYPE_SLPROP &&
-         subject->type->kind != TYPE_FUNCTION && !is_opaque(atom);
+  return subject && !subject->has_unknowns && !is_higher_order(subject->type) && !is_opaque(atom);
 }
 
 // Those with the very same address or other first operand, or with `is_wide` all that are of its sort.

@@ -28,10 +28,6 @@ Holding *gather(Prover *prover, Term *guard, Holding *left, Holding *right) {
   return sum;
 }
 
-static bool is_higher_order(Type *type) {
-  return type->kind == TYPE_SLPROP || type->kind == TYPE_FUNCTION;
-}
-
 // Whether two atoms are one predicate of one subject, differing only in plain values.
 static bool are_versions(Term *left, Term *right) {
   if (left == right)

@@ -137,8 +137,6 @@ Steps prover_flush(Prover *prover);
 
 Variable *prover_new_variable(Prover *prover, const char *name, Type *type, VariableKind kind);
 Holding *prover_new_holding(Prover *prover);
-void prover_note_use(Prover *prover, Holding *holding, Term *guard);
-
 bool prover_asks(Prover *prover, Term *guard, Term *goal, Effort effort);
 
 // Brings a holding that a node has just made into the normal form.
