@@ -107,12 +107,9 @@ Test(process, input_past_the_limits_is_refused_in_little_memory) {
 }
 
 Test(process, a_predicate_that_doubles_is_refused_in_little_memory) {
-  Text text = {.arena = scratch.arena};
-  text_append(&text, "pred p0(r: ref<int>) = r |->[_] _;\n");
-  for (int level = 1; level <= 40; level++)
-    text_format(&text, "pred p%d(r: ref<int>) = p%d(r) ** p%d(r);\n", level, level - 1, level - 1);
-  text_append(&text, "fn f(r: ref<int>) requires r |-> 1 ensures p40(r) {}");
-  expect_ending(check_capped(text_string(&text), 1024), 1, "error[limit]: this exit from `f` needs");
+  const char *source =
+      after_doubling_predicates(scratch.arena, "fn f(r: ref<int>) requires r |-> 1 ensures p40(r) {}");
+  expect_ending(check_capped(source, 1024), 1, "error[limit]: this exit from `f` needs");
 }
 
 Test(process, a_type_that_doubles_is_refused_in_little_memory) {

@@ -1,5 +1,4 @@
 // Programs that run away, or that are very large, under a cap on memory.
-#include "base/text.h"
 #include "support/command.h"
 #include "support/fixture.h"
 
@@ -54,13 +53,10 @@ Test(runaway, a_long_list_is_built_compared_printed_and_freed) {
 }
 
 Test(runaway, a_predicate_that_doubles_is_counted_as_unevaluated) {
-  Text text = {.arena = scratch.arena};
-  text_append(&text, "pred p0(r: ref<int>) = r |->[_] _;\n");
-  for (int level = 1; level <= 40; level++)
-    text_format(&text, "pred p%d(r: ref<int>) = p%d(r) ** p%d(r);\n", level, level - 1, level - 1);
-  text_append(&text, "fn main() { assume exists r: ref<int> :: p40(r); }");
+  const char *source =
+      after_doubling_predicates(scratch.arena, "fn main() { assume exists r: ref<int> :: p40(r); }");
   Invocation invocation = {
-      .arguments = WORDS("run", "--stats", "-"), .input = text_string(&text), .memory_megabytes = 2048};
+      .arguments = WORDS("run", "--stats", "-"), .input = source, .memory_megabytes = 2048};
   expect_ending(steelc_invoke(scratch, invocation), 0, "could not evaluate: 1");
 }
 

@@ -78,3 +78,12 @@ const char *repeated(Arena *arena, const char *text, size_t count) {
     text_append(&whole, text);
   return text_string(&whole);
 }
+
+const char *after_doubling_predicates(Arena *arena, const char *code) {
+  Text text = {.arena = arena};
+  text_append(&text, "pred p0(r: ref<int>) = r |->[_] _;\n");
+  for (int level = 1; level <= 40; level++)
+    text_format(&text, "pred p%d(r: ref<int>) = p%d(r) ** p%d(r);\n", level, level - 1, level - 1);
+  text_append(&text, code);
+  return text_string(&text);
+}

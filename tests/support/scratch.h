@@ -23,3 +23,6 @@ void write_whole_file(const char *path, const char *text);
 
 // `count` copies of `text`.
 const char *repeated(Arena *arena, const char *text, size_t count);
+
+// `code`, after predicates `p0` to `p40` of a `ref<int>`, each of which is twice the one before.
+const char *after_doubling_predicates(Arena *arena, const char *code);
